@@ -1,0 +1,77 @@
+"""Clean the notebooks and export the package; with --check, only say whether both are in step.
+
+nbdev exports into a scratch copy of the project. Comparing that with the package finds the orphans that nbdev
+leaves behind, and copying only what changed keeps numba's compile cache for the rest.
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = "mml_literate"
+KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
+
+
+def cleaned(path: Path) -> str:
+    """The notebook without outputs, widget state or editor metadata."""
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    notebook["metadata"] = KERNEL
+    for cell in notebook["cells"]:
+        cell["metadata"] = {key: value for key, value in cell["metadata"].items() if key == "tags"}
+        if cell["cell_type"] == "code":
+            cell.update(outputs=[], execution_count=None)
+    return json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n"
+
+
+def modules(root: Path) -> dict[Path, str]:
+    patterns = ("*.py", "py.typed", "data/*")
+    paths = (path for pattern in patterns for path in (root / PACKAGE).rglob(pattern) if path.name != "_modidx.py")
+    return {path.relative_to(root): path.read_text(encoding="utf-8") for path in paths}
+
+
+def exported() -> dict[Path, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        shutil.copy(ROOT / "settings.ini", scratch)
+        shutil.copytree(ROOT / "nbs", scratch / "nbs", ignore=shutil.ignore_patterns(".ipynb_checkpoints"))
+        subprocess.run([Path(sys.executable).with_name("nbdev_export")], cwd=scratch, check=True)
+        shutil.copytree(ROOT / "nbs/io/data", scratch / PACKAGE / "io/data")
+        (scratch / PACKAGE / "py.typed").touch()
+        return modules(scratch)
+
+
+def forget_compiled(module: Path) -> None:
+    """Drop the caches that may hold code of this module: numba does not notice a changed callee."""
+    part = module.parts[1]
+    folders = {"core": ["."], "segmentation": ["segmentation", "mmc"]}.get(part, [part])
+    for folder in folders:
+        for cache in (ROOT / PACKAGE / folder).rglob("*.nb[ic]"):
+            cache.unlink()
+
+
+def main(check: bool) -> int:
+    notebooks = [path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    wanted = {path.relative_to(ROOT): cleaned(path) for path in notebooks} | exported()
+    found = {path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in notebooks} | modules(ROOT)
+    stale = sorted(path for path in wanted.keys() | found.keys() if wanted.get(path) != found.get(path))
+    if check:
+        for path in stale:
+            print(f"{path} is out of step; run `make export`", file=sys.stderr)
+        return int(bool(stale))
+    for path in stale:
+        if path in wanted:
+            (ROOT / path).parent.mkdir(parents=True, exist_ok=True)
+            (ROOT / path).write_text(wanted[path], encoding="utf-8")
+        else:
+            (ROOT / path).unlink()
+        if path.parts[0] == PACKAGE:
+            forget_compiled(path)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(check="--check" in sys.argv[1:]))

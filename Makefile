@@ -1,0 +1,52 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PYTHONPATH := $(CURDIR)
+
+.PHONY: demo test lint test-notebooks test-unit lab export bench
+
+demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
+	$(BIN)/python -m mml_literate
+
+test: lint test-notebooks test-unit  ## Everything that must pass
+
+lint: $(VENV)/.dev  ## The export is in step; ruff; mypy
+	$(BIN)/python .ci/export.py --check
+	$(BIN)/ruff check . .ci
+	$(BIN)/ruff format --check . .ci
+	$(BIN)/mypy
+
+# The tests run one process a core, so each keeps its linear algebra to one thread.
+test-notebooks test-unit: export OMP_NUM_THREADS := 1
+test-notebooks test-unit: export OPENBLAS_NUM_THREADS := 1
+
+test-notebooks: $(VENV)/.dev
+	MPLBACKEND=agg $(BIN)/nbdev_test --n_workers 2 --timing
+
+test-unit: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 --durations 10
+
+lab: $(VENV)/.dev  ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab nbs/index.ipynb
+
+export: $(VENV)/.dev  ## Format and clean the notebooks, then write the package from them
+	$(BIN)/ruff format -q . .ci
+	$(BIN)/python .ci/export.py
+
+bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ..."] [SERIES=folder]
+	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(SERIES),--series "$(SERIES)")
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/.dev: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[dev,lab,dask,sklearn]"
+	touch $@
+
+$(VENV)/.%: settings.ini $(VENV)/.dev
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
