@@ -43,10 +43,10 @@ def coal() -> pd.Series:
     return _table("coal_yearly", index_col="year")["disasters"]
 
 
-def blocks(n: int = 128, *, noise: float = 1.0, rng: Any = 0) -> pd.Series:
+def blocks(n: int = 128, *, noise: float = 2.5, rng: Any = 0) -> pd.Series:
     """The unscaled blocks function of Donoho and Johnstone (1994) at ``t = 1/n, ..., 1``, plus Gaussian noise.
 
-    ``noise`` is the standard deviation; 0 gives the function itself. The default ``rng`` gives the same series each time.
+    ``noise`` is the standard deviation; 0 gives the function itself. The default ``rng`` is a fixed seed.
     """
     check_limit("points", check_count("n", n))
     t, jumps = np.arange(1, n + 1) / n, _table("blocks")
