@@ -42,6 +42,7 @@ def _code_page(data: bytes) -> str:
     guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
     scores = {codecs.lookup(guess["encoding"]).name: guess["confidence"] for guess in guesses if guess["encoding"]}
     scores["cp1252"] = max(1.5 * scores.get("cp1252", 0), 0.005)
+    scores["cp1257"] = scores.get("cp1257", 0) / 2  # The Baltic page is rare, and fits any run of accents.
     return max(scores, key=scores.__getitem__)
 
 

@@ -28,6 +28,10 @@ class _Top:
         self.values, self.words = (kind[:, self.typed].sum(axis=1) for kind in (self.value, self.word))
         self.counts = self.filled.sum(axis=1)
         self.width = np.median(self.counts[lower])
+        self.wide = self.counts + ~self.filled[:, 0] > self.width / 2  # The first column often has no name.
+        if grid.sep == " ":  # A title splits into more cells than the table has.
+            sizes = grid.sizes[: len(self.cells)]
+            self.wide &= (sizes <= sizes[lower].max()) | (self.values > self.words)
 
     def shown(self, row: int) -> str:
         """A row's number and first cells, for a message."""
@@ -47,8 +51,9 @@ _UNIT = re.compile(
 
 def _is_units(top: _Top, row: int) -> bool:
     cells = top.cells[row].tolist()
-    only_a_gap = top.cells.shape[1] == 1 and is_missing(cells[0])
-    return not only_a_gap and all(map(_UNIT.fullmatch, cells))
+    if not top.words[row] and "---" not in cells and (top.word[row].any() or len(cells) == 1):
+        return False  # A row of data whose values are missing.
+    return all(map(_UNIT.fullmatch, cells))
 
 
 def _is_numbered_header(top: _Top, row: int) -> bool:
@@ -70,31 +75,32 @@ def _is_title(top: _Top, row: int) -> bool:
     return bool(apart or sentence or top.counts[row] < top.counts[row + 1] or re.search(r"^#|:$|: ", first))
 
 # %% ../../nbs/io/07_layout.ipynb #722dca6b
-def _find_header(top: _Top) -> tuple[int | None, int]:
+def _find_header(top: _Top, allowed: bool) -> tuple[int | None, int]:
     """The position of the header, if there is one, and of the first row that may be data."""
-    wide = top.counts > top.width / 2
     comment = np.strings.startswith(top.cells[:, 0], "#") & top.word[:, 0]
     if not top.typed.any():
         full = np.flatnonzero((top.counts >= top.width) & ~comment)
         first = int(full[0]) if len(full) else 0
         recurs = (top.cells[first + 1 :] == top.cells[first]).any(axis=0)[top.filled[first]].all()
-        return (None, first) if recurs else (first, first + 1)
-    data = (top.values > top.words) & wide & ~comment
+        return (None, first) if recurs or not allowed else (first, first + 1)
+    data = (top.values > top.words) & top.wide & ~comment
     first = int((data if data.any() else top.values > 0).argmax())
-    if _is_numbered_header(top, first):
+    if allowed and _is_numbered_header(top, first):
         warn(f"Row {top.shown(first)} was taken for the names of the columns; if it is data, pass header=False.")
         return first, first + 1
-    named = (top.words > top.values) & wide & (~comment | (top.counts == top.width))
+    named = (top.words > top.values) & top.wide & (~comment | (top.counts == top.width))
     if top.width == 1:
         named &= ~comment | (np.strings.count(top.cells[:, 0], " ") <= 1)
     names = np.flatnonzero(named[:first]).tolist()
     if not names:
         while first and not comment[first - 1] and (top.values[first - 1] or not top.word[first - 1].any()):
             first -= 1
-        if first and not comment[first - 1] and not top.rows[first] > top.rows[first - 1] + 1:
+        if allowed and first and not comment[first - 1] and not top.rows[first] > top.rows[first - 1] + 1:
             warn(f"Row {top.shown(first - 1)} was taken for a title; if it is the header, pass header=.")
         return None, first
     header = names.pop()
+    if not allowed:
+        return None, header + 1 if _is_title(top, header) else header
     while names and names[-1] == header - 1:
         above = names.pop()
         if not _is_units(top, header) and _is_title(top, above):
@@ -108,14 +114,14 @@ def _find_header(top: _Top) -> tuple[int | None, int]:
     return header, header + 1
 
 
-def _given_header(grid: Grid, header: int | bool, top: _Top) -> tuple[int | None, int]:
-    if header is False:
-        found, start = _find_header(top) if top.typed.any() else (None, 0)
-        return None, start if found is None else found
-    position = 0 if header is True else int(np.searchsorted(grid.rows, header))
-    if header is not True and header not in grid.rows[position : position + 1]:
-        raise ValueError(f"header={header} names a row that is empty or past the end; rows are counted from 1.")
-    return position, position + 1
+def _without_comments(grid: Grid) -> Grid:
+    """Drop the rows that start with "# ". The last of those at the top stays, since it may hold the names."""
+    comment = np.strings.startswith(grid.cells[:, 0], "#")
+    marked = grid.cells[comment].tolist()
+    comment[comment] = [bool(re.match(r"#+\s|#+$", row[0])) and (row[0] != "#" or not any(row[1:])) for row in marked]
+    if comment[0]:
+        comment[comment.argmin() - 1] = False
+    return grid.take(~comment) if comment.any() else grid
 
 
 def _below_units(top: _Top, start: int) -> int:
@@ -138,8 +144,8 @@ def _above_footer(grid: Grid, top: _Top) -> int:
         column = next(position for position, cell in enumerate(cells) if cell)
         label, apart = cells[column], grid.rows[row] > grid.rows[row - 1] + 1
         total = top.typed.any() and _TOTAL.fullmatch(label) and label not in grid.cells[:row, column]
-        alone = sum(map(bool, cells)) == 1 or (grid.sep == " " and not any(map(is_value, cells)))
-        note = alone and top.typed.any() and not is_value(label) and not is_missing(label)
+        alone = sum(map(bool, cells)) == 1 or (grid.sep == " " and (apart or grid.sizes[row] != grid.sizes[0]))
+        note = alone and top.typed.any() and not is_missing(label) and not any(map(is_value, cells))
         if not ((total and any(map(is_value, cells))) or note):
             break
         if total or apart or (top.width > 1 and (top.typed[column] or grid.sizes[row] < grid.sizes[0])):
@@ -156,12 +162,28 @@ def _check_sizes(body: Grid, size: int) -> None:
     if wrong.any():
         row = wrong.argmax()
         raise ValueError(
-            f"Row {_shown(body.rows[row], body.cells[row].tolist())} has {body.sizes[row]} cells, but the table has "
-            f"{size} columns; correct it, or pass sep= or header=."
+            f"Row {_shown(body.rows[row], body.cells[row].tolist())} has too {'many' if long[row] else 'few'} cells "
+            f"for a table of {size} columns; correct it, or pass sep= or header=."
         )
     if short.any():
         row = short.argmax()
         warn(f"Row {body.rows[row]} has only {body.sizes[row]} of {size} cells; the last ones were taken as missing.")
+
+
+def _names(grid: Grid, header: int, body: Grid, usual: int) -> tuple[list[str], int]:
+    """The header's cells, and the number of cells that a row should have."""
+    names = [" ".join(name.split()) for name in grid.cells[header].tolist()]
+    names[0] = re.sub(r"^#+ ?(?!of )(?=\w)", "", names[0])
+    named = int(np.flatnonzero(grid.cells[header] != "")[-1]) + 1
+    if grid.sep != " ":
+        return names, max(named, min(usual, grid.sizes[header]))
+    if grid.sizes[header] == usual - 1 and body.cells[:2, 0].tolist() in (["0", "1"], ["1", "2"]):
+        return ["", *names[:-1]], usual  # R and pandas print the rows' numbers without a name.
+    if "" in names[1:named]:
+        raise ValueError(
+            f"Row {grid.rows[header]} does not name each column of the text; put quotes around cells with spaces."
+        )
+    return names, named
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -178,28 +200,20 @@ def find_table(grid: Grid, header: int | bool | Literal["auto"] = "auto") -> tup
     """The position of each named column, and the rows of data."""
     if not grid.cells.size:
         raise ValueError("The file is empty.")
+    if header != "auto" and not isinstance(header, bool):
+        if header not in grid.rows:
+            raise ValueError(f"header={header} names a row that is empty or past the end; rows are counted from 1.")
+        grid, header = grid.take(slice(np.searchsorted(grid.rows, header), None)), True
+    grid = _without_comments(grid)
     top = _Top(grid)
-    position, start = _find_header(top) if header == "auto" else _given_header(grid, header, top)
+    position, start = (0, 1) if header is True else _find_header(top, header == "auto")
     body = grid.take(slice(start if position is None else _below_units(top, start), None))
-    marked = np.flatnonzero(np.strings.startswith(body.cells[:, 0], "#"))
-    comments = [row for row in marked if re.match(r"#+\s" if grid.sep != " " else r"#(?!N/A)", body.cells[row, 0])]
-    if comments:
-        body = body.take(np.delete(np.arange(len(body.rows)), comments))
     if not len(body.rows):
         raise ValueError(f"The file has no data below row {_shown(grid.rows[-1], grid.cells[-1].tolist())}.")
     body = body.take(slice(_above_footer(body, top)))
     names, size = [""] * grid.cells.shape[1], int(np.bincount(body.sizes).argmax())
     if position is not None:
-        names = [" ".join(name.split()) for name in grid.cells[position].tolist()]
-        names[0] = re.sub(r"^#+ ?(?!of )(?=\w)", "", names[0])
-        if (
-            grid.sizes[position] == size - 1
-            and body.cells[:2, 0].tolist() in (["0", "1"], ["1", "2"])
-            and grid.sep == " "
-        ):
-            names = ["", *names[:-1]]  # R and pandas print the rows' numbers without a name.
-        else:
-            size = max(int(np.flatnonzero(grid.cells[position] != "")[-1]) + 1, min(size, grid.sizes[position]))
+        names, size = _names(grid, position, body, size)
     if grid.sep is not None:
         _check_sizes(body, size)
     used = np.flatnonzero((body.cells != "").any(axis=0) | (np.array(names) != "")).tolist()

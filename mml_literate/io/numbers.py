@@ -17,7 +17,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..core.checks import warn
 from ..core.lengths import Floats
 
 # %% ../../nbs/io/03_numbers.ipynb #5d38b28b
@@ -80,7 +79,11 @@ class Numbers:
 def _plain_numbers(cells: Texts) -> Numbers:
     if (np.strings.find(cells, "_") >= 0).any():
         raise ValueError("Python reads 2020_01 as a number, but people do not mean one.")
-    point, dot = cells.astype(float), np.strings.find(cells, ".")
+    dot = np.strings.find(cells, ".")
+    if (dot < 0).all() and (np.strings.find(cells, ",") >= 0).any():
+        mirrored = _plain_numbers(np.strings.replace(cells, ",", "."))
+        return Numbers(mirrored.comma, mirrored.point)
+    point = cells.astype(float)
     comma = np.where(dot < 0, point, np.nan)
     grouped = (dot > 0) & (np.strings.str_len(cells) - dot == 4) & (abs(point) >= 1) & (abs(point) < 1000)
     comma[grouped] = np.rint(1000 * point[grouped])
@@ -112,10 +115,9 @@ def decimal_mark(name: str, cells: Texts, numbers: Numbers, others: Collection[s
     doubt += f" or {numbers.comma[first]:g}"
     if sep == ";" and not pointed:
         return ","
-    if sep == ";" or (sep != "," and not pointed):
+    dwarfed = (abs(numbers.point[~open_cells]) >= 100 * abs(numbers.point[open_cells]).min()).any()
+    if sep == ";" or (sep != "," and (dwarfed or not pointed)):
         raise ValueError(f"{doubt}; pass decimal='.' or decimal=','.")
-    if sep != "," and (abs(numbers.point[~open_cells]) >= 100 * abs(numbers.point[open_cells]).min()).any():
-        warn(f"{doubt}; the first was taken, and decimal=',' gives the second.")
     return "."
 
 

@@ -57,10 +57,22 @@ def contents(source: Source) -> bytes | str:
 _OTHER_FORMS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as xlsx without a password, or as CSV",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"CDF\x05": "netCDF in the CDF-5 format; convert it to netCDF-4",
     b"%PDF-": "a PDF; save the table as CSV or xlsx",
     b"PAR1\x15": "Parquet; load it with pandas.read_parquet, or save it as CSV",
     b"\x93NUMPY": "a numpy array; load it with numpy.load, or save it as CSV",
 }
+
+
+def _form(data: bytes | str) -> str:
+    if isinstance(data, str):
+        return "text"
+    for start, form in _OTHER_FORMS.items():
+        if data.startswith(start):
+            raise ValueError(f"The file is {form}.")
+    if data.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF")):
+        return "netCDF"
+    return "xlsx" if data.startswith(b"PK\x03\x04") else "text"
 
 
 @contextmanager
@@ -78,12 +90,20 @@ def _damage_reported(form: str) -> Iterator[None]:
             raise
         raise ValueError(f"The {form} file is damaged or cut short ({error}); save it again.") from error
 
-
+# %% ../../nbs/io/11_reader.ipynb #53076f9e
 def _words(name: str, given: Any) -> list[str]:
     words = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     if not all(isinstance(word, str | Real) for word in words):
         raise TypeError(f"{name} must be a string or a list of strings, but {given!r} was given.")
     return [str(word).strip() for word in words]
+
+
+def _with_options(table: pd.DataFrame, missing: list[str], text: list[str]) -> pd.DataFrame:
+    """Apply ``missing`` and ``text`` to a table that came with its types."""
+    check_names(text, table.columns)
+    if missing:
+        table = table.mask(table.isin([*missing, *pd.to_numeric(missing, errors="coerce")]))
+    return table.assign(**{name: table[name].map(str, na_action="ignore") for name in text})
 
 
 def _check_options(header: Any, sep: Any, decimal: Any, dayfirst: Any) -> None:
@@ -96,7 +116,7 @@ def _check_options(header: Any, sep: Any, decimal: Any, dayfirst: Any) -> None:
     if dayfirst not in (None, True, False):
         raise TypeError(f"dayfirst must be True or False, but {dayfirst!r} was given.")
 
-# %% ../../nbs/io/11_reader.ipynb #53076f9e
+# %% ../../nbs/io/11_reader.ipynb #b1048d3c
 def read(
     source: Source,
     *,
@@ -150,22 +170,17 @@ def read(
     """
     _check_options(header, sep, decimal, dayfirst)
     markers, as_text, data = _words("missing", missing), _words("text", text), contents(source)
-    if isinstance(data, str):
-        grid = split_text(data, sep)
-    elif data.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
-        with _damage_reported("netCDF"):
-            table = read_netcdf(data, dim)
-        check_names(as_text, table.columns)
-        table = table.mask(table.isin([*markers, *pd.to_numeric(markers, errors="coerce")])) if markers else table
-        return table.assign(**{name: table[name].map(str, na_action="ignore") for name in as_text})
-    elif data.startswith(b"PK\x03\x04"):
-        with _damage_reported("xlsx"):
-            grid = read_workbook(data, sheet)
+    form = _form(data)
+    for name, value, needs in (("sheet", sheet, "xlsx"), ("dim", dim, "netCDF")):
+        if value is not None and form != needs:
+            raise ValueError(f"{name}= does not apply, since the file is {form} and not {needs}.")
+    if isinstance(data, str) or form == "text":
+        grid = split_text(data if isinstance(data, str) else decode(data, encoding), sep)
     else:
-        for start, form in _OTHER_FORMS.items():
-            if data.startswith(start):
-                raise ValueError(f"The file is {form}.")
-        grid = split_text(decode(data, encoding), sep)
+        with _damage_reported(form):
+            if form == "netCDF":
+                return _with_options(read_netcdf(data, dim), markers, as_text)
+            grid = read_workbook(data, sheet)
     del data
     positions, body = find_table(grid, header or False)
     check_names(as_text, positions)

@@ -16,7 +16,7 @@ from itertools import chain, islice
 
 from ..core.checks import check_limit, warn
 from .dates import CLOCK
-from .grid import Grid, is_missing, is_value, make_grid
+from .grid import Grid, check_width, is_missing, is_value, make_grid
 from .numbers import is_number
 
 # %% ../../nbs/io/06_split.ipynb #a7c07373
@@ -46,7 +46,8 @@ _PHRASE = re.compile(rf"{_QUOTED}|[^ \t\n]+(?: [^ \t\n]+)*")
 
 def _spaced(cell: re.Pattern[str], lines: Iterable[str]) -> _Rows:
     for number, line in enumerate(lines, 1):
-        yield number, [word.strip('"') for word in cell.findall(re.sub(r"^#+ +", "#", line))]
+        row = [word.strip('"') for word in cell.findall(line)]
+        yield number, [" ".join(row[:2]), *row[2:]] if row[:1] in (["#"], ["##"]) else row
 
 
 def _places(sample: list[str]) -> list[range]:
@@ -70,11 +71,20 @@ def _aligned(places: list[range], lines: Iterable[str]) -> _Rows:
         yield number, row
 
 # %% ../../nbs/io/06_split.ipynb #ffe252b6
-def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
+def _tried(split: _Splitter, sample: list[str]) -> list[list[str]]:
+    """The sample's rows. From a quote that it does not close, quotes are ignored."""
     rows: list[list[str]] = []
-    with suppress(ValueError):  # The sample may end inside a quote.
-        rows.extend(row for _, row in split(sample))
-    width = max(Counter(map(len, rows)).items(), key=lambda item: item[::-1], default=(0, 0))[0]
+    with suppress(ValueError):
+        try:
+            rows.extend(row for _, row in split(sample))
+        except ValueError:
+            rows.extend(row for _, row in split([line.replace('"', "") for line in sample[len(rows) :]]))
+    return rows
+
+
+def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
+    rows = _tried(split, sample)
+    width = max(Counter(map(len, filter(None, rows))).items(), key=lambda item: item[::-1], default=(0, 0))[0]
     if width < 2 and sep != _UNSPLIT:
         return 0
     bonus = {" ": 0.26, _UNSPLIT: 0.25}.get(sep, 0.5)
@@ -82,19 +92,19 @@ def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
     score = sum(
         bonus + (count and (count + sum(is_missing(cell.strip()) for cell in row[:20])) / min(20, width))
         for row, count in zip(rows, values, strict=True)
-        if len(row) == width
+        if len(row) == width > 0
     )
     first = next((position for position, row in enumerate(rows) if len(row) == width and values[position]), 0)
-    return 0.6 * score if sep == " " and first and len(rows[first - 1]) != width else score
+    return 0.6 * score if sep == " " and first and len(rows[first - 1]) not in (0, width - 1, width) else score
 
 # %% ../../nbs/io/06_split.ipynb #b8937c6a
 def _is_one_number(sep: str, sample: list[str]) -> bool:
     lines = [line.strip() for line in sample]
     first = next((position for position, line in enumerate(lines) if is_number(line)), len(lines))
-    body = lines[first:]
+    body = list(filter(None, lines[first:]))
     if not body or sum(is_number(line) or is_missing(line) for line in body) < 0.9 * len(body):
         return False
-    if first:
+    if first and lines[first - 1]:
         return sep not in lines[first - 1]
     if any(sep not in line or re.search(rf"{sep}0\d", line) for line in body):
         return True
@@ -118,19 +128,32 @@ def _lines(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
+def _watch_quotes(rows: _Rows, sep: str) -> _Rows:
+    """Two stray quotes join the rows between them. Such a row shows itself by lines that are each a whole row."""
+    for number, row in rows:
+        line = sep.join(row)
+        if "\n" in line and len(row) > 1 and all(part.count(sep) == len(row) - 1 for part in line.split("\n")):
+            warn(f"A quote in row {number} runs on over the next, so that these rows were read as one.")
+        yield number, row
+
+
 def split_text(text: str, sep: str | None = None) -> Grid:
     """Split text into a grid at ``sep``, or at the separator that fits it best."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
     check_limit("rows", text.count("\n"))
     if "```" in text or "\x1b" in text:
         text = re.sub(r"(?m)^```.*|\x1b\[[\d;]*m", "", text)
+    if "\xa0" in text:
+        text = re.sub(r"(?<!\d)\xa0|\xa0(?!\d)", " ", text)  # Between digits it parts thousands, not columns.
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
         sep, text = sep or declared[1], text[declared.end() :]
     if re.match(r'\s*(?:<[?!]|<html|<table|\{\s*"|\[\s*[\[{])', text, re.IGNORECASE):
         raise ValueError("The file holds HTML, XML or JSON; save the table as CSV or xlsx.")
-    lines = _lines(text[:1_000_000])
-    sample = list(islice((line for line in lines if line.strip() and not re.match(r"#+\s", line)), 200))
+    lines = (line if line.strip() else "\n" for line in _lines(text[:1_000_000]) if not re.match(r"#+\s", line))
+    sample = list(islice(lines, 400))
     sep, split = _splitter(sep, sample)
+    check_width(max(map(len, _tried(split, sample)), default=0))
     if sep == _UNSPLIT:
         text = re.sub(r'(?m)^""$', "NA", text)  # How programs tell a missing value from an empty row.
-    return make_grid(split(_lines(text)), sep)
+    rows = split(_lines(text))
+    return make_grid(_watch_quotes(rows, sep) if '"' in text else rows, sep)

@@ -80,15 +80,13 @@ class _Column:
 
 # %% ../../nbs/io/08_values.ipynb #46009ef9
 def _dates_from_numbers(name: str, values: NDArray[Any]) -> Any:
-    if not len(values) or not re.search(r"(?i)(?<![a-z])(?:date|datetime|timestamp|time|datum|fecha)$", name):
+    if not len(values) or not re.search(r"(?i)(?<![a-z])(?:date|datetime|timestamp|datum|fecha)$", name):
         return values
     if values.dtype.kind == "i" and values.min() > 10000000 and values.max() < 22000000:
         with suppress(ValueError):
             return pd.to_datetime(values.astype(str), format="%Y%m%d")
     if values.min() > 10_000 and values.max() < 80_000:
         dates = pd.to_datetime(values, unit="D", origin="1899-12-30").round("s")
-        if name.lower().endswith("time") and not name.lower().endswith("datetime"):
-            return values
         warn(f"Column {name!r} was read as a spreadsheet's serial dates, so that {values[0]} is {dates[0].date()}.")
         return dates
     return values
@@ -114,7 +112,7 @@ def _numbers(column: _Column, mark: str, missing: Collection[str]) -> pd.Series:
 def _text(column: _Column) -> pd.Series:
     codes, distinct = pd.factorize(column.all.astype(object))
     missing = MISSING - {"-"} if "+" in distinct else MISSING
-    words = [None if word in missing else unicodedata.normalize("NFC", word) for word in distinct]
+    words = [None if word in missing else unicodedata.normalize("NFC", word).replace("\xa0", " ") for word in distinct]
     return pd.Series(np.array(words, dtype=object)[codes]).infer_objects()
 
 
