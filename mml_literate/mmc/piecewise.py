@@ -89,7 +89,8 @@ class PiecewiseGeometry(Geometry):
         n, count = len(observed), len(cuts)
         self.places, shared = np.unique(np.r_[cuts[cuts > 0], [0, n] * count], return_counts=True)
         self.forced: Booleans = shared == count
-        atoms = np.searchsorted(self.places, np.c_[np.zeros(count), np.where(cuts > 0, cuts, n), np.full(count, n)])
+        edges: Integers = np.c_[np.full(count, 0), np.where(cuts > 0, cuts, n), np.full(count, n)]
+        atoms = np.searchsorted(self.places, edges)
         real, pairs = atoms[:, :-1] < atoms[:, 1:], atoms[:, :-1] * self.places.size + atoms[:, 1:]
         self.index: Integers = np.full(real.shape, -1)  # The distinct segments of each draw.
         pairs, self.index[real] = np.unique(pairs[real], return_inverse=True)
