@@ -41,11 +41,7 @@ def distinct_gaps(values: Floats) -> tuple[Floats, float]:
     return np.sort(gaps[gaps > noise]), noise
 
 
-def recorded_step(values: Floats) -> float | None:
-    """The step of the grid on which the values lie, or None if they lie on none or are all equal. NaN is skipped."""
-    gaps, noise = distinct_gaps(values)
-    if gaps.size == 0:
-        return None
+def _finest_step(values: Floats, gaps: Floats, noise: float) -> float | None:
     single_noise = noise * 2.0**29  # The same rounding error, had the values passed through float32.
     with np.errstate(over="ignore"):
         single = gaps[0] > 16 * single_noise and np.array_equal(values.astype(np.float32), values, equal_nan=True)
@@ -53,3 +49,28 @@ def recorded_step(values: Floats) -> float | None:
         return step
     # A shift of origin leaves errors that the values' present size does not show, so try a looser bound too.
     return _common_step(gaps, noise) or _common_step(gaps, max(noise, 1e-5 * float(gaps[0])))
+
+# %% ../../nbs/core/06_accuracy.ipynb #c9884e1d
+def _on_commonest_grid(values: Floats, gaps: Floats) -> Floats:
+    """The values that lie on the grid whose step is the commonest gap."""
+    values = values[~np.isnan(values)]
+    distinct, counts = np.unique(values[:: 1 + values.size // 50_000], return_counts=True)
+    step = gaps[np.argmax(np.searchsorted(gaps, gaps * 1.001) - np.arange(gaps.size))]
+    multiples = (values - distinct[counts.argmax()]) / step
+    return values[np.abs(multiples - np.rint(multiples)) < 0.01]
+
+
+def recorded_step(values: Floats) -> float | None:
+    """The step of the grid on which the values lie, or None if they lie on none or are all equal. NaN is skipped."""
+    gaps, noise = distinct_gaps(values)
+    if gaps.size == 0:
+        return None
+    step, count = _finest_step(values, gaps, noise), np.count_nonzero(~np.isnan(values))
+    tied = count >= 20 and gaps.size < 0.9 * count
+    if tied and (step is None or gaps[gaps.size // 2] > 2.5 * step):
+        most = _on_commonest_grid(values, gaps)
+        most_gaps, most_noise = distinct_gaps(most)
+        if most.size >= 0.8 * count and most_gaps.size >= 4:
+            coarse = _finest_step(most, most_gaps, most_noise)
+            return coarse if coarse and coarse > 2.5 * (step or 0) else step
+    return step

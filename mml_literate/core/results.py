@@ -67,7 +67,7 @@ def _zone_name(index: pd.DatetimeIndex) -> str:
 
 def store_labels(index: pd.Index) -> tuple[NDArray[Any], dict[str, str]]:
     """An index as an array that netCDF can hold, and the attributes that go with it."""
-    if isinstance(index, pd.CategoricalIndex):
+    if isinstance(index, pd.CategoricalIndex | pd.MultiIndex):
         index = pd.Index(np.asarray(index))
     if index.dtype == object and index.inferred_type in ("date", "datetime"):
         index = pd.to_datetime(index, utc=any(getattr(time, "tzinfo", None) for time in index))

@@ -87,7 +87,7 @@ def length(result: xr.Dataset, cuts: Sequence[int], *, family: Any = None) -> fl
     model = model_of(result, family)
     places = np.searchsorted(model.signals[0].rows, sorted(check_count("a cut", cut) for cut in cuts))
     if np.diff(np.r_[0, places, model.size]).min() < model.min_size:
-        raise ValueError(f"The cuts {list(map(int, cuts))} leave a segment under {model.min_size} values; move one.")
+        raise ValueError(f"The cuts {list(map(int, cuts))} leave a segment with under {model.min_size} values.")
     return float(result["overhead"]) + partition_length(model, places)
 
 
@@ -97,7 +97,7 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     Returns
     -------
     xarray.Dataset
-        ``n_segments`` along ``draw``; ``cut`` along ``draw`` and ``change``, padded with -1; and the data, ``observed``.
+        ``n_segments`` along ``draw``; ``cut`` along ``draw`` and ``change``, padded with -1; and ``observed``.
     """
     _check_single(result, "sample")
     check_limit("draws", check_count("n_draws", n_draws))

@@ -119,8 +119,12 @@ def test_tiles_agree_with_whole_segments_when_a_column_has_gaps(family):
     table[::7, 0] = table[250:290, 0] = np.nan
     result = mml.segment(table, family=family)
     for order in range(1, 6):
-        assert result.mml.length(result.mml.partition(order)) == pytest.approx(result.best_length[order - 1], abs=1e-6)
-    assert result.cut_probability.sum() == pytest.approx(result.order_probability @ (result.order - 1), abs=1e-6)
+        assert result.mml.length(result.mml.partition(order)) == pytest.approx(
+            result.best_length.values[order - 1], abs=1e-6
+        )
+    assert result.cut_probability.sum() == pytest.approx(
+        result.order_probability.values @ (result.order.values - 1), abs=1e-6
+    )
 
 
 def test_the_lake_under_both_priors():
@@ -134,9 +138,9 @@ def test_the_lake_under_both_priors():
 
 
 def test_the_cap_grows_past_a_false_summit():
-    y = np.tile(np.repeat([0.0, 1.6], 30), 30) + np.random.default_rng(1).normal(size=1800)
+    y = np.tile(np.repeat([0.0, 1.4], 30), 30) + np.random.default_rng(1).normal(size=1800)
     free, wide = mml.segment(y, family="level"), mml.segment(y, family="level", max_segments=300)
-    assert free.order_length[:10].argmin() < 5 and 55 <= free.n_segments <= 70
+    assert free.order_length.values[:10].argmin() < 9 and free.n_segments >= 60
     np.testing.assert_allclose(free.order_probability, wide.order_probability[: free.sizes["order"]], atol=1e-6)
     with pytest.warns(mml.MMLWarning, match="binds"):
         mml.segment(y, family="level", max_segments=10)

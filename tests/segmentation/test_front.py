@@ -162,5 +162,5 @@ def test_plot_draws_the_levels_on_the_users_axes():
 
 
 def test_import_is_light():
-    code = "import sys, mml_literate; print([m for m in ('matplotlib', 'ipywidgets', 'sklearn', 'dask') if m in sys.modules])"
+    code = "import sys, mml_literate; print([*{'matplotlib', 'ipywidgets', 'sklearn', 'dask'} & {*sys.modules}])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
