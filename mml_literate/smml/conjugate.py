@@ -134,6 +134,8 @@ class NormalNormal(ContinuousModel):
                 f"This codebook is for samples of size {self.size}, but sample has shape {sample.shape}; "
                 "make one of the right size with NormalNormal.for_sample."
             )
+        if np.isnan(sample).any():
+            raise ValueError("sample has missing values; drop them, and make a codebook for the size that is left.")
         spread = self.size * np.var(sample / self.sigma, axis=-1) / 2
         rest = (self.size - 1) * (_LOG_ROOT + math.log(self.sigma)) + math.log(self.size) / 2
         return sample.mean(axis=-1), spread + rest

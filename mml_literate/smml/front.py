@@ -19,7 +19,7 @@ from ..core.checks import check_count, check_limit, warn
 from ..core.lengths import Floats
 from ..core.results import make_result, result_kind
 from .conjugate import ExponentialGamma, GammaGamma, NormalNormal
-from .counts import BinomialBeta, CountModel, PoissonGamma, best_counts, group_counts
+from .counts import BinomialBeta, CountModel, PoissonGamma, best_grouping
 from .model import ContinuousModel, Interval, Model
 from .newton import Partition, newton
 from .quadrature import Table
@@ -121,8 +121,8 @@ def _of_continuous(model: ContinuousModel, n_cuts: int | None, start: ArrayLike 
 
 
 def _of_counts(model: CountModel, n_cuts: int | None) -> dict[str, Any]:
-    counts, log_r, cuts = best_counts(model, n_cuts)
-    log_mass, mean = group_counts(counts, log_r, cuts)
+    cuts, log_mass, mean = best_grouping(model, n_cuts)
+    counts, log_r = model.table()
     cell = np.searchsorted(cuts, counts, side="right")
     r = np.exp(log_r)
     waste = np.where(r > 1e-300, log_r - log_mass[cell] - model.log_likelihood(counts, mean[cell]), 0)

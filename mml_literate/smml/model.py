@@ -69,7 +69,9 @@ class Model(ABC):
 
     def replace(self, **changes: Any) -> Self:
         """The same model with some of its `parameters` changed."""
-        return type(self)(**self.parameters | changes)
+        for name in changes.keys() - self.parameters.keys():
+            raise ValueError(f"{self!r} has no parameter {name!r}; it has {', '.join(self.parameters) or 'none'}.")
+        return type(self)(**self.parameters | changes) if changes else self
 
     @property
     def location(self) -> float:

@@ -40,10 +40,9 @@ class Atoms:
         fit = self.divergence(mean, tail_mean) * (share > 1e-16)  # Below that share it is all rounding error.
         gain = q * (fit + np.where(share < 0.5, np.log1p(-share), np.log(q / tail)))
         gain += self._tail[cuts] * (self.divergence(self._tail_mean[cuts], tail_mean) + np.log(share))
-        probes = slice(-1, None, -max(width // 8, 1))
-        wide = self.divergence(self.mean[rows], mean[:, probes]) > 1 + np.log(tail / self.mass[rows])
-        spare = int(wide.all(axis=0).sum())
-        return gain, width + (1 - spare) * max(width // 8, 1) if spare else self.size - 1 - stop
+        probes = np.linspace(stop - 1, end - 1, 17).astype(int)
+        wide = self.divergence(self.mean[rows], mean[:, probes - first]) > 1 + np.log(tail / self.mass[rows])
+        return gain, int(probes[wide.all(axis=0)].min(initial=self.size - 2)) + 1 - stop
 
     def gains(self, band: int | None) -> Iterator[tuple[int, Floats]]:
         """Each ``i`` from the end, with ``g(i, j)`` for ``j = i + 1, ...``.
@@ -104,6 +103,6 @@ class Groupings:
 
 
 def check_work(size: int, most: int, band: int, advice: str) -> None:
-    """Refuse a table of `Groupings` that would take more than about a minute or a gigabyte."""
+    """Refuse a table of `Groupings` that would take more than a minute or two, or a gigabyte."""
     if size * min(band, size / 2) * (most + 60) > 4e10 or size * most > 8e7:
         raise ValueError(f"Placing {most:,} cuts among {size:,} candidates is past the limit of work; {advice}.")

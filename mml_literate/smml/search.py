@@ -22,19 +22,21 @@ from .programme import LEAST_GAIN, Atoms, Groupings, check_work
 def _seeds(model: ContinuousModel, n_cuts: int | None) -> tuple[Floats, Groupings]:
     """Candidate cuts, and the best choices among them."""
     centre, width = model.bulk
-    ends = np.arcsinh((model.support.to_line(model.span(1e-13)) - centre) / width)
+    ends = np.arcsinh((model.support.to_line(model.span(1e-30)) - centre) / width)
     pilot = centre + width * np.sinh(np.linspace(ends[0], ends[1], 1000))
     middle = (pilot[1:] + pilot[:-1]) / 2
     x = model.support.from_line(middle)
     step = np.diff(pilot) * model.support.stretch(middle)[0]
     deviations = np.nan_to_num(step / model.deviation(x), posinf=0)
     crowding = np.cbrt(np.exp(model.log_marginal(x)) * step) * np.cbrt(deviations) ** 2
-    worthwhile = np.minimum(deviations / math.sqrt(12), crowding / np.cbrt(12 * LEAST_GAIN))
-    most = int(min(1.2 * worthwhile.sum() + 8, 1e9 if n_cuts is None else n_cuts))
+    prices = np.geomspace(LEAST_GAIN, 1e3, 60)[:, None]
+    cuts = np.minimum(deviations / math.sqrt(12), crowding / np.cbrt(12 * prices))
+    most = int(min(1.2 * cuts[0].sum() + 8, 1e9 if n_cuts is None else n_cuts))
+    worthwhile, expected = cuts[0], cuts[np.abs(cuts.sum(axis=1) - most).argmin()]
     size = max(6 * most, 256)
     band = max(256**2 // size, 80)
     check_work(size, most, band, "ask for fewer with n_cuts, or use a narrower prior")
-    share = np.r_[0, np.cumsum(worthwhile / worthwhile.sum() + crowding / crowding.sum())]
+    share = np.r_[0, np.cumsum(worthwhile / worthwhile.sum() + expected / expected.sum())]
     grid = np.unique(model.support.from_line(np.interp(np.linspace(0, 2, size + 2)[1:-1], share, pilot)))
     cells = model.cells_between(grid)
     if not np.isfinite([*cells.mean, *model.base_lengths()]).all():

@@ -70,7 +70,8 @@ class TabulatedFamily(ContinuousModel):
     @cached_property
     def symmetric(self) -> bool:
         x = np.linspace(*self.span(1e-6), 41)
-        pair = np.stack([x, 2 * self.mean - x])
+        ends = self.support.lower + self.support.upper
+        pair = np.stack([x, (ends if math.isfinite(ends) else 2 * self.mean) - x])
         with np.errstate(invalid="ignore"):
             curves = self.log_marginal(pair), self.divergence(pair, np.array(self.mean))
         return all(np.allclose(here, there, rtol=1e-7, atol=1e-7) for here, there in curves)

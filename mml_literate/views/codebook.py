@@ -46,25 +46,21 @@ def _labelled(name: str, data: Any) -> xr.DataArray:
     """Data as floats, with their labels if they have any. Missing values become NaN."""
     try:
         if isinstance(data, pd.Series | pd.DataFrame):
-            values = data.to_numpy(na_value=np.nan, dtype=None if np.any(data.dtypes == "O") else float)
-            dims = [axis.name or default for axis, default in zip(data.axes, ("observation", "value"), strict=False)]
+            dims = [axis.name or default for axis, default in zip(data.axes, ("observation", "column"), strict=False)]
+            values = np.where(data.isna(), np.nan, data.astype(object).to_numpy())
             data = xr.DataArray(
-                values, [(dims[0], data.index)] if data.ndim == 1 else {dims[0]: data.index.values}, dims
+                values, [axis.to_flat_index().rename(dim) for axis, dim in zip(data.axes, dims, strict=True)]
             )
         elif not isinstance(data, xr.DataArray):
             values = np.ma.filled(data.astype(float), np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
-            data = xr.DataArray(
-                values, dims=["observation", *(f"dim_{k}" for k in range(1, values.ndim))][: values.ndim]
-            )
+            data = xr.DataArray(values).rename({"dim_0": "observation"} if values.ndim else {})
         if data.dtype.kind not in "biufO":
             raise TypeError(f"its type is {data.dtype}")
         data = data.astype(float)
     except (TypeError, ValueError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}.") from None
-    if np.isinf(data.values).any():
-        raise ValueError(
-            f"{name} is infinite at position {np.isinf(data.values).argmax()}; use NaN for a missing value."
-        )
+    if np.any(infinite := np.isinf(data.values)):
+        raise ValueError(f"{name} is infinite at position {infinite.argmax()}; use NaN for a missing value.")
     return data
 
 
@@ -123,9 +119,10 @@ def predict(
             f"{'whole ' * counts}numbers from {lowest:g} to {highest:g}."
         )
     cell, first, second = _message(result, model, values)
-    if np.any(beyond := np.isnan(second) & ~missing):
+    if np.any(wrong := ~np.isfinite(second) & ~missing):
         raise ValueError(
-            f"x is {values.flat[beyond.argmax()]:g} at position {beyond.argmax()}, too far out to be computed."
+            f"x is {values.flat[wrong.argmax()]:g} at position {wrong.argmax()}, where the length of a message cannot "
+            "be computed: it is on a bound, or too far out."
         )
     columns = {
         "estimate": result["assertion"].values[cell],
@@ -133,8 +130,10 @@ def predict(
         "first_part": first,
         "second_part": second + rest,
     }
-    variables = {name: (data.dims, np.where(missing, np.nan, column)) for name, column in columns.items()}
-    return xr.Dataset(variables | {"cell": (data.dims, np.where(missing, -1, cell))}, data.coords)
+    columns = {name: np.where(missing, np.nan, column) for name, column in columns.items()}
+    columns["cell"] = np.where(missing, -1, cell)
+    data = data.rename({name: f"input_{name}" for name in columns if name in {*data.dims, *data.coords}})
+    return xr.Dataset({name: (data.dims, column) for name, column in columns.items()}, data.coords)
 
 # %% ../../nbs/views/06_codebook.ipynb #5458284f
 def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | None = None) -> "Axes":
