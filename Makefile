@@ -3,12 +3,12 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit lab export bench
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install lab export bench
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
-	$(BIN)/python -m mml_literate
+	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
 
-test: lint test-notebooks test-unit  ## Everything that must pass
+test: lint test-notebooks test-wheel test-unit  ## Everything that must pass
 
 lint: $(VENV)/.dev  ## The export is in step; ruff; mypy
 	$(BIN)/python .ci/export.py --check
@@ -25,6 +25,12 @@ test-notebooks: $(VENV)/.dev
 
 test-unit: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --durations 10
+
+test-wheel: $(VENV)/.dev  ## Install the wheel in a clean environment, and segment the lake there
+	$(BIN)/python -m tests.packaging wheel
+
+test-install: $(VENV)/.dev  ## The same from the source distribution, and from a git URL of the last commit
+	$(BIN)/python -m tests.packaging sdist git
 
 lab: $(VENV)/.dev  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab nbs/index.ipynb

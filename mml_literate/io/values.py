@@ -24,9 +24,9 @@ from .numbers import Numbers, Texts, decimal_mark, read_numbers, whole_if_writte
 
 # %% ../../nbs/io/08_values.ipynb #7de4f434
 class BadCellError(ValueError):
-    """A cell does not fit its column, whose name is ``column``."""
+    """A cell does not fit its column, which is called ``column`` and holds ``kind``."""
 
-    column = ""
+    column = kind = ""
 
 
 class _Column:
@@ -75,7 +75,7 @@ class _Column:
                 + ", or header= if the table starts lower down" * bool(row <= 30 and bad.argmax() < 3)
                 + "."
             )
-            error.column = self.name
+            error.column, error.kind = self.name, kind
             raise error
 
 # %% ../../nbs/io/08_values.ipynb #46009ef9
