@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 from ..core.checks import warn
 from ..core.columns import Column, number_column, read_column
-from ..core.lengths import Floats, probabilities
+from ..core.lengths import Floats
 from ..core.results import make_result, store_labels
 from ..core.running import Progress, progress_bar, thread_map
-from .explain import explain
 from .race import Options
 from .result import fit_of
 from .series import index_time, make_series
+from .verdict import explain_by_criterion
 
 # %% ../../nbs/segmentation/21_grid.ipynb #1a4d67ee
 _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
@@ -57,14 +57,14 @@ def _one_series(
         return {}
     series = make_series([columns[number] for number in used], time, options.family, accuracy)
     order = options.n_segments and min(options.n_segments, max(series.rows.size // (options.min_size or 3), 1))
-    explanation = explain(
+    explanation = explain_by_criterion(
         series.signals, options if order == options.n_segments else replace(options, n_segments=order)
     )
     fit = fit_of(series, explanation)
     return {
         "n_segments": fit.edges.size - 1,
         "message_length": explanation.message_length,
-        "change_probability": 1 - probabilities(explanation.solution.order_length)[0],
+        "change_probability": 1 - explanation.order_probability[0],
         "capped": explanation.capped(options),
         "method": explanation.method,
         "family": [family.name for family in explanation.model.families],

@@ -19,12 +19,12 @@ from ..core.columns import as_frame, read_columns
 from ..core.results import load_labels, store_labels
 from ..core.running import Progress, progress_bar
 from .batch import segment_each
-from .explain import explain
 from .gaussian import PRIOR_AREAS
 from .race import Options
 from .result import label_result
 from .rivals import check_family
 from .series import by_column, index_time, make_series
+from .verdict import check_criterion, explain_by_criterion
 
 # %% ../../nbs/segmentation/22_segment.ipynb #7122f3dc
 def _arrange(data: xr.DataArray, dim: Hashable | None, joint: Any) -> tuple[xr.DataArray, Hashable]:
@@ -69,7 +69,7 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Options
     for step in accuracy.values() if isinstance(accuracy, dict) else [accuracy]:
         if step is not None:
             check_positive("accuracy", step)
-    return options, accuracy
+    return check_criterion(options), accuracy
 
 # %% ../../nbs/segmentation/22_segment.ipynb #dde17e94
 def segment(
@@ -103,14 +103,15 @@ def segment(
         The model of a segment: "level", "trend", "level_ar1", "trend_ar1", "poisson", "geometric", "bernoulli",
         "multistate", "von_mises", "gaussian" (the paper's), or your own. "auto" races those that suit the data, and a
         list races its members. A mapping gives a family for each column.
-    criterion : str
-        "mml" is MML-I.
+    criterion : {"mml", "mmlob", "aic", "bic", "mdl", "least_squares"}
+        "mml" is MML-I. Its rivals fit Gaussian segments by an exact search, and report their own value as the lengths.
+        "mmlob" states cuts imprecisely, and is a reconstruction. "least_squares" needs ``n_segments``.
     n_segments : int, optional
         Fix the number of segments.
     max_segments : int, optional
         The most segments to consider. By default the cap grows until it does not matter.
     min_size : int, optional
-        The fewest values in a segment. The built-in families have 3.
+        The fewest values in a segment. The built-in families have 3. Least squares has 2, and allows 1.
     accuracy : float or mapping, optional
         The step to which values were recorded, for all columns or for each. By default it is detected.
     method : {"auto", "exact", "fast"}
@@ -138,9 +139,8 @@ def segment(
     array([1899])
     """
     check_rng(rng)
-    check_choice("criterion", criterion, ["mml"])
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
-    given |= {"method": method, "prior": prior, "outliers": outliers}
+    given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
     if isinstance(data, xr.DataArray):
         (array, dim), single = _arrange(data, dim, joint), not joint
@@ -159,7 +159,7 @@ def segment(
     options, accuracy = _options([column.name for column in columns], accuracy, **given)
     series = make_series(columns, index_time(pd.Index(store_labels(frame.index)[0])), options.family, accuracy)
     with progress_bar(1.0, "segment", progress) as advance:
-        explanation = explain(series.signals, options, advance)
+        explanation = explain_by_criterion(series.signals, options, advance)
     if explanation.capped(options):
         warn(f"max_segments={max_segments} binds: more segments may explain the data better; raise it or leave it out.")
     return label_result(series, explanation, frame.index, single, settings)

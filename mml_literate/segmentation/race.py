@@ -32,6 +32,7 @@ class Options:
     method: str = "auto"
     prior: str = "oliver_baxter"
     outliers: Any = "auto"
+    criterion: str = "mml"
 
 
 @dataclass(frozen=True)

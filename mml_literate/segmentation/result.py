@@ -16,13 +16,13 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..core.lengths import Floats, Integers, probabilities
+from ..core.lengths import Floats, Integers
 from ..core.results import load_labels, make_result, store_labels
 from .explain import Explanation
 from .family import Family, Model, Signal
 from .rivals import BUILT_IN
 from .series import Series, index_time
-from .sweep import best_cuts
+from .verdict import CRITERIA
 
 # %% ../../nbs/segmentation/20_result.ipynb #41728ffd
 @dataclass(frozen=True)
@@ -69,19 +69,17 @@ _NAMES = """
 
 
 def _order_variables(explanation: Explanation, rows: Integers) -> dict[str, Any]:
-    solution, model = explanation.solution, explanation.model
-    lengths, backward = solution.order_length + explanation.overhead, solution.backward
-    found: dict[str, Any] = {"order_length": ("order", lengths), "order_probability": ("order", probabilities(lengths))}
-    if backward is not None:
-        best = backward.best[-1] + model.structure(lengths.size) + explanation.overhead
-        best[solution.cuts.size] = explanation.message_length
+    lengths, best = explanation.solution.order_length + explanation.overhead, explanation.best_length
+    found: dict[str, Any] = {
+        "order_length": ("order", lengths),
+        "order_probability": ("order", explanation.order_probability),
+    }
+    if best is not None:
         found["best_length"] = ("order", best)
         if lengths.size <= _MOST_ORDERS_KEPT:
             cuts = np.full((lengths.size, lengths.size - 1), -1)
             for n_cuts in np.flatnonzero(best < np.inf).tolist():
-                cuts[n_cuts, :n_cuts] = rows[
-                    solution.cuts if n_cuts == solution.cuts.size else best_cuts(backward, n_cuts)
-                ]
+                cuts[n_cuts, :n_cuts] = rows[explanation.best_cuts(n_cuts + 1)]
             found["best_cut"] = (("order", "rank"), cuts)
     return found
 
@@ -175,7 +173,7 @@ def model_of(result: xr.Dataset, family: Any = None) -> Model:
         for member in (family if isinstance(family, list) else [family])
     ]
     known: dict[str, Family] = {member.name or type(member).__name__: member for member in own if member is not None}
-    families, signals = [], []
+    criterion, families, signals = CRITERIA.get(result.attrs["criterion"]), [], []
     for name, part in column_results(result):
         called, values = str(part["family"].item()), np.where(part["outlier"], np.nan, part["observed"])[rows]
         states: tuple[str, ...] = ()
@@ -186,6 +184,7 @@ def model_of(result: xr.Dataset, family: Any = None) -> Model:
         if called not in known and called not in BUILT_IN:
             raise ValueError(f"This result was made with the family {called!r}; pass that family as family=.")
         signals.append(Signal(values, time[rows], rows, float(part["accuracy"]), name, states=states))
-        member = known.get(called) or BUILT_IN[called](**json.loads(str(part["family_settings"].item())))
+        settings = json.loads(str(part["family_settings"].item()))
+        member = criterion.family(**settings) if criterion else known.get(called) or BUILT_IN[called](**settings)
         families.append(member.bound(signals[-1]))
-    return Model(families, signals, int(result.attrs["min_size"]))
+    return (criterion or Model)(families, signals, int(result.attrs["min_size"]))

@@ -82,7 +82,7 @@ def partition(result: xr.Dataset, n_segments: int) -> Integers:
 
 
 def length(result: xr.Dataset, cuts: Sequence[int], *, family: Any = None) -> float:
-    """The message length, in nits, of the result's model with these cuts. Pass a family of your own again."""
+    """The message length in nits, or a rival criterion's value, with these cuts. Pass a family of your own again."""
     _check_single(result, "length")
     model = model_of(result, family)
     places = np.searchsorted(model.signals[0].rows, sorted(check_count("a cut", cut) for cut in cuts))
@@ -100,6 +100,8 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
         ``n_segments`` along ``draw``; ``cut`` along ``draw`` and ``change``, padded with -1; and ``observed``.
     """
     _check_single(result, "sample")
+    if (criterion := result.attrs["criterion"]) != "mml":
+        raise ValueError(f"criterion={criterion!r} has no posterior to draw from; segment with criterion='mml'.")
     check_limit("draws", check_count("n_draws", n_draws))
     model, generator, cap = model_of(result, family), check_rng(rng), result.sizes["order"]
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")

@@ -140,5 +140,7 @@ def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
         _draw_orders(axes["orders"], result)
     _label_axis(axes.get("cuts", main), labels, dim)
     count, families = result["n_segments"].item(), ", ".join(dict.fromkeys(map(str, np.ravel(result["family"]))))
+    if (criterion := result.attrs["criterion"]) != "mml":
+        families += ", by " + ("least squares" if criterion == "least_squares" else criterion.upper())
     main.set_title(f"{count:,} segment{'s' * (count != 1)}: {plain(families)}", loc="left", fontsize="medium")
     return main
