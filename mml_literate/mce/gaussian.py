@@ -81,14 +81,15 @@ class Gaussians(Family):
         return values.sum(axis=axis, keepdims=True) if self.shared else values
 
     def _cost_of_means(self, count: Floats, log_variance: Floats) -> Floats:
-        return (np.minimum(count, 1) * (self._mean_cost + (np.log(np.maximum(count, 1)) - log_variance) / 2)).sum(
-            axis=-1
-        )
+        """For each attribute, summed over the classes."""
+        each = self._mean_cost + (np.log(np.maximum(count, 1)) - log_variance) / 2
+        return (np.minimum(count, 1) * each).sum(axis=-2)
 
     def _cost_of_sigmas(self, count: Floats) -> Floats:
-        return (np.minimum(count, 1) * (self._sigma_cost + np.log(np.maximum(count, 1)) / 2)).sum(axis=-1)
+        return np.minimum(count, 1) * (self._sigma_cost + np.log(np.maximum(count, 1)) / 2)
 
-    def estimate(self, statistics: Floats, centre: Floats | float = 0.0) -> Estimate:
+    def _by_attribute(self, statistics: Floats, centre: Floats | float) -> Estimate:
+        """An estimate whose cost and misfit are not yet summed over attributes; ``n_free`` is that of one."""
         count, total, square = statistics[..., 0, :], statistics[..., 1, :], statistics[..., 2, :]
         stated = np.minimum(count, 1)
         shift = (total - (1 - stated) * centre) / np.maximum(count, 1)
@@ -96,10 +97,13 @@ class Gaussians(Family):
         size = self._pooled(count)
         variance = (scatter + np.maximum(1 - size, 0)) / np.maximum(size - self.prior * self._pooled(stated), 1)
         log_variance = np.log(variance)
-        misfit = (size * (LOG_2PI + log_variance) + scatter / variance).sum(axis=(-2, -1)) / 2
-        n_free = (count.shape[-2] + size.shape[-2]) * count.shape[-1]
-        cost = self._cost_of_means(count, log_variance).sum(axis=-1) + self._cost_of_sigmas(size).sum(axis=-1)
-        return Estimate((centre + shift, variance + 0 * count), cost, misfit, n_free)
+        misfit = (size * (LOG_2PI + log_variance) + scatter / variance).sum(axis=-2) / 2
+        cost = self._cost_of_means(count, log_variance) + self._cost_of_sigmas(size).sum(axis=-2)
+        return Estimate((centre + shift, variance + 0 * count), cost, misfit, count.shape[-2] + size.shape[-2])
+
+    def estimate(self, statistics: Floats, centre: Floats | float = 0.0) -> Estimate:
+        parameters, cost, misfit, n_free = self._by_attribute(statistics, centre)
+        return Estimate(parameters, cost.sum(axis=-1), misfit.sum(axis=-1), n_free * len(self.x))
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         mean, variance = parameters

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ..mce.mixture import FORMS
 from ..mce.result import predict as predict
 from .cluster_summary import alternatives as alternatives
 from .cluster_summary import summary as summary
@@ -37,7 +38,7 @@ def _chosen_columns(result: xr.Dataset, x: Any, y: Any) -> list[str]:
             merit[trait.column] += weight * np.log1p(max(trait.nits, 0))
     states = set(result["state_column"].values) if "state" in result.dims else set()
     others = iter(
-        sorted(set(used) - set(given), key=lambda name: (name in states and merit[name] < 0.05, -merit[name], name))
+        sorted(set(used) - set(given), key=lambda name: (-merit[name] / (1 + (name in states)), name in states, name))
     )
     chosen = [next(others, None) if name is None else str(name) for name in (x, y)]
     return [name for name in chosen if name is not None]
@@ -108,6 +109,7 @@ def _above_shortest(ax: "Axes", xlabel: str) -> None:
     from matplotlib.ticker import MaxNLocator
 
     ax.set_yscale("symlog", linthresh=10)
+    ax.set_yticks([0, 5, *(10.0 ** np.arange(1, np.log10(max(1.5 * ax.dataLim.y1, 12))))])
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     ax.set(xlabel=xlabel, ylabel="nits above the shortest", ylim=(-1, max(1.5 * ax.dataLim.y1, 12)))
@@ -116,7 +118,8 @@ def _above_shortest(ax: "Axes", xlabel: str) -> None:
 def plot_lengths(result: xr.Dataset, ax: Any = None) -> "Axes":
     """Draw message length against the number of classes, for each covariance form that was tried."""
     ax = panels(ax, [["lengths"]], (6, 3.6))["lengths"]
-    for place, form in enumerate(result["form"].values):
+    for form in result["form"].values:
+        place = FORMS.index(form)
         excess = (result["form_length"].sel(form=form) - result["message_length"]).values
         tried, style = (
             np.isfinite(excess),
@@ -137,12 +140,12 @@ def plot_chains(result: xr.Dataset, ax: Any = None) -> "Axes":
     axes = panels(ax, [["chains"], ["chains"], ["jumps"]] if "jump" in result.dims else [["chains"]], (7.5, 4.8))
     ax, probability = axes["chains"], result["order_probability"].values
     for style, place in enumerate(np.sort(np.argsort(-probability)[:6])):
-        label = f"{result['chain'].values[place]} ({probability[place]:.0%})"
+        label = f"k = {result['chain'].values[place]}: {probability[place]:.0%}"
         excess = (result["trace_length"][place] - result["message_length"]).values
         marks = {"marker": MARKERS[style], "markevery": 0.15, "ms": 5, "color": PALETTE[style]}
         ax.plot(excess, linewidth=0.7, label=label, **marks)
     _above_shortest(ax, "draw")
-    ax.legend(title="classes (probability)", fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    ax.legend(fontsize="small", frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=6, columnspacing=1)
     if "jumps" in axes:
         axes["jumps"].plot(result["jump_order"].values, drawstyle="steps-mid", linewidth=1)
         orders = result["order"].values

@@ -1,0 +1,99 @@
+"""mml.cluster: accuracy, speed against scikit-learn, memory, and the chains."""
+
+import time
+import warnings
+
+import numpy as np
+from sklearn.datasets import load_breast_cancer, load_iris, load_wine
+from sklearn.metrics import adjusted_rand_score
+from sklearn.mixture import GaussianMixture
+
+import mml_literate as mml
+from mml_literate.core.lengths import probabilities
+from mml_literate.mce.mixture import Model
+from mml_literate.mce.rows import read_rows
+from tests.benchmarks.measure import fresh_process, report, seconds
+from tests.mce.oracles import enumerated_probability
+
+LONG = """
+import numpy as np, mml_literate as mml
+def long_table(n):
+    rng = np.random.default_rng(0)
+    return rng.normal(0, 1.5, (8, 10))[np.arange(n) % 8] + rng.normal(size=(n, 10))
+"""
+
+
+def cluster(data, **options):
+    return mml.cluster(data, progress=False, **({"rng": 0} | options))
+
+
+def swept(x):
+    """scikit-learn's choice by BIC."""
+    forms = ("diag", "tied", "full")
+    fits = [GaussianMixture(k, covariance_type=f, n_init=5, random_state=0).fit(x) for k in range(1, 13) for f in forms]
+    return min(fits, key=lambda fit: fit.bic(x))
+
+
+def accuracy():
+    for sd, target in [(0.5, ">= 9"), (0.6, ">= 8")]:
+        found = [cluster(mml.mce.paper_problem(sd, rng=seed)[0], rng=seed).n_classes for seed in range(10)]
+        report(f"Six classes at sd {sd}: seeds of 10 with the right k", found.count(6), target=target)
+    shapes = [(n, d) for n in (20, 100, 500, 3000) for d in (1, 2, 3, 6, 12)] * 5
+    found = [cluster(np.random.default_rng(i).normal(size=shape)).n_classes for i, shape in enumerate(shapes)]
+    report("Gaussian noise, 20 to 3,000 rows by 1 to 12 columns: of 100, one class", found.count(1), target=">= 95")
+    birds = mml.datasets.penguins()
+    for name, (data, truth), target in [
+        ("wine", load_wine(return_X_y=True), ">= 0.9"),
+        ("penguins", (birds.filter(regex="_mm|_g").to_numpy(), birds.species.to_numpy()), ">= 0.72"),
+        ("iris", load_iris(return_X_y=True), ""),
+        ("breast cancer", load_breast_cancer(return_X_y=True), ""),
+    ]:
+        result, whole = cluster(data), ~np.isnan(data).any(axis=1)
+        score = adjusted_rand_score(truth, result.label)
+        report(f"{name}: adjusted Rand index, {int(result.n_classes)} classes", score, target=target)
+        scaled = (data[whole] - data[whole].mean(axis=0)) / data[whole].std(axis=0)
+        peer = swept(scaled)
+        score = adjusted_rand_score(truth[whole], peer.predict(scaled))
+        report(f"  scikit-learn by BIC on standardised, complete rows, {peer.n_components} classes", score)
+
+
+def speed():
+    x = mml.mce.paper_problem(rng=0)[0].to_numpy()
+    ours, theirs = seconds(lambda: cluster(x)), seconds(lambda: swept(x), repeat=2, warm=False)
+    report("The paper's problem", ours, "s")
+    report("  times faster than GaussianMixture(n_init=5), k = 1..12, three forms", theirs / ours, target=">= 8")
+    scope = {}
+    exec(LONG, scope)
+    times = [seconds(lambda n=n: cluster(scope["long_table"](n)), repeat=1, warm=False) for n in (25_000, 100_000)]
+    report("100,000 rows by 10 columns", times[1], "s")
+    report("  time over that of 25,000 rows", times[1] / times[0], target="about 4 or less")
+    _, megabytes = fresh_process(LONG + "assert mml.cluster(long_table(100_000), rng=0, progress=False).n_classes == 8")
+    report("  peak memory", megabytes, "MB", "< 1000")
+
+
+def chains():
+    errors = []
+    for seed, form in enumerate(["diagonal", "shared_diagonal"] * 3):
+        x = np.random.default_rng(seed).normal(size=(10, 1 + seed // 4)) + 3 * (np.arange(10) % 2)[:, None]
+        exact = enumerated_probability(Model(read_rows(x).table, form))
+        result = cluster(x, method="mce", covariance=form)
+        estimates = [result.order_probability.values, probabilities(result.population_length.values)]
+        errors.append([np.abs(np.pad(p, (0, 10 - len(p))) - exact).sum() / 2 for p in estimates])
+    reported, population = np.max(errors, axis=0)
+    report("P(k | data) at 10 rows: worst total variation from enumeration, 6 tables", reported, target="<= 0.05")
+    report("  the same for eq. 12 and 13", population)
+    table = mml.mce.paper_problem(rng=0)[0]
+    report("method='mce' on the paper's problem", seconds(lambda: cluster(table, method="mce"), 1, False), "s")
+    start = time.perf_counter()
+    chain = mml.mce.Chain(table, 6, rng=0)
+    chain.sweep(20)
+    chain.result()
+    report("  a new chain, 20 sweeps and its result", 1000 * (time.perf_counter() - start), "ms")
+
+
+def run(options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        speed()
+        accuracy()
+        chains()

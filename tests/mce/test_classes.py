@@ -1,0 +1,98 @@
+"""The default search finds the right classes."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sklearn.datasets import load_iris, load_wine
+from sklearn.metrics import adjusted_rand_score
+
+import mml_literate as mml
+from tests.mce.tables import AWKWARD, blobs
+
+pytestmark = pytest.mark.filterwarnings("ignore::mml_literate.MMLWarning")
+
+
+@pytest.mark.parametrize("maker", AWKWARD, ids=lambda maker: maker.__name__)
+def test_awkward_tables(maker):
+    data, truth = maker(np.random.default_rng(0))
+    result = mml.cluster(data, rng=0)
+    assert result.n_classes == len(set(truth))
+    assert adjusted_rand_score(truth, result.label) > 0.95
+    assert np.isfinite(result.message_length)
+
+
+@pytest.mark.parametrize(("sd", "least"), [(0.5, 9), (0.6, 8)])
+def test_the_papers_problem(sd, least):
+    found = [int(mml.cluster(mml.mce.paper_problem(sd, rng=seed)[0], rng=seed).n_classes) for seed in range(10)]
+    assert found.count(6) >= least
+
+
+def test_noise_is_one_class():
+    shapes = [(n, d) for n in (15, 50, 200, 1000) for d in (1, 2, 3, 5, 25)]
+    found = [
+        mml.cluster(np.random.default_rng(i).normal(size=shape), rng=i).n_classes for i, shape in enumerate(shapes)
+    ]
+    assert found.count(1) >= 19
+
+
+def test_real_tables():
+    birds = mml.datasets.penguins()
+    tables = [load_wine(return_X_y=True), load_iris(return_X_y=True), (birds.filter(regex="_mm|_g"), birds.species)]
+    for data, truth in tables:
+        result = mml.cluster(data, rng=0)
+        assert result.n_classes == 3 and adjusted_rand_score(truth, result.label) >= 0.9
+
+
+@pytest.mark.parametrize("missing", [0, 0.15])
+@pytest.mark.parametrize("form", ["shared_diagonal", "diagonal", "shared_full", "full"])
+def test_the_true_form_is_chosen_and_its_parameters_found(form, missing):
+    rng, truth = np.random.default_rng(1), np.arange(1200) % 2
+    rho = {"shared_full": [0.8, 0.8], "full": [0.8, -0.4]}.get(form, [0, 0])
+    sd = [1, 1] if form.startswith("shared") else [1, 2]
+    covariance = [s**2 * (r + (1 - r) * np.eye(3)) for r, s in zip(rho, sd, strict=True)]
+    x = np.array([rng.multivariate_normal(np.full(3, 12 * j), covariance[j]) for j in truth])
+    result = mml.cluster(np.where(rng.random(x.shape) < missing, np.nan, x), rng=0)
+    assert (result.n_classes, result.covariance) == (2, form)
+    result = result.sortby(result.mu[:, 0])
+    assert np.allclose(result.sigma, np.array(sd)[:, None], rtol=0.1)
+    if form.endswith("full"):
+        assert np.allclose(result.correlation[:, 0, 1], rho, atol=0.1)
+
+
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(st.integers(0, 1000), st.floats(-20, 20), st.floats(-1e4, 1e4))
+def test_units_origin_and_row_order_do_not_matter(seed, log_scale, shift):
+    rng = np.random.default_rng(seed)
+    x, order = blobs(rng, 90, apart=5)[0].round(1), rng.permutation(90)
+    plain, moved = mml.cluster(x, rng=0), mml.cluster((x[order] + shift) * [np.exp(log_scale), 1], rng=0)
+    assert adjusted_rand_score(plain.label[order], moved.label) == 1
+    assert abs(plain.message_length - moved.message_length) < 0.01
+
+
+def test_threads_do_not_change_the_result(monkeypatch):
+    x, results = blobs(np.random.default_rng(0), 9000, 6)[0], []
+    for threads in "14":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        results.append(mml.cluster(x, rng=3))
+    assert results[0].identical(results[1])
+
+
+@pytest.mark.parametrize("method", ["kmeans", "em"])
+def test_baselines_choose_k_by_length(method):
+    x, truth = blobs(np.random.default_rng(0))
+    result = mml.cluster(x, method=method, rng=0)
+    assert result.n_classes == 3 and adjusted_rand_score(truth, result.label) == 1
+
+
+def test_kmeans_labels_are_a_fixed_point_of_lloyd():
+    x = np.random.default_rng(0).normal(size=(300, 2)) * [1, 50]
+    label, z = mml.cluster(x, method="kmeans", n_classes=4, rng=0).label.values, x / x.std(axis=0)
+    centres = np.array([z[label == j].mean(axis=0) for j in range(4)])
+    assert np.array_equal(((z[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1), label)
+
+
+def test_em_gives_maximum_likelihood_and_the_default_gives_mml():
+    x = np.random.default_rng(0).normal(size=12)
+    for method, ddof in [("em", 0), ("auto", 1)]:
+        assert np.isclose(mml.cluster(x, n_classes=1, method=method).sigma.item(), x.std(ddof=ddof), rtol=1e-4)
