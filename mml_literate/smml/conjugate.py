@@ -12,7 +12,7 @@ from numbers import Real
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import betainc, betaincc, betaln, digamma, erf, erfcx, gammaln, hyp2f1, xlogy
+from scipy.special import betainc, betaincc, betaln, digamma, erf, erfcx, gammaln, xlogy
 
 from ..core.checks import check_count, check_positive
 from ..core.lengths import Floats
@@ -35,7 +35,7 @@ def _normal_cells(lower: Floats, upper: Floats, deviation: float) -> Cells:
     flip = lower < -upper
     near, far = np.where(flip, -upper, lower), np.where(flip, -lower, upper)
     a, b, width = near / deviation, far / deviation, (far - near) / deviation
-    over_a, over_b = _overshoot(a), _overshoot(b)
+    over_a, over_b = _overshoot(np.array([a, b]))
     log_fall = -width * (a + b) / 2
     log_share = log_fall + np.log((a + over_a) / (b + over_b))
     kept = -np.expm1(log_share)
@@ -152,8 +152,11 @@ def _log_beta_prime_below(x: Floats, a: float, b: float) -> Floats:
     result = np.log(below)
     if np.any(far := (below < 1e-250) & (x > 0)):
         x = x[far]
-        series = np.log(hyp2f1(a + b, 1, a + 1, x / (1 + x)) / a)
-        result[far] = a * np.log(x) - (a + b) * np.log1p(x) - betaln(a, b) + series
+        y = x / (1 + x)
+        # scipy's hyp2f1(a + b, 1, a + 1, y) fails for large shapes. This far out, its series falls geometrically.
+        k = np.arange(-40 / math.log(y.max() * max((a + b) / (a + 1), 1)))[:, None]
+        series = np.log1p(np.cumprod((a + b + k) / (a + 1 + k) * y, axis=0).sum(axis=0))
+        result[far] = -a * np.log1p(1 / x) - b * np.log1p(x) - betaln(a, b) - math.log(a) + series
     return result
 
 
@@ -197,7 +200,7 @@ class GammaGamma(ContinuousModel):
         lambda self: (math.log(self.data_shape / self.shape), math.sqrt(1 / self.data_shape + 1 / self.shape))
     )
     reach = property(lambda self: (-700.0, 709.0))
-    precision = property(lambda self: 1e-14)
+    precision = property(lambda self: 1e-14 * max(1, (self.data_shape + self.shape) / 50))
 
     @np.errstate(all="ignore")
     def cells(self, lower: Floats, upper: Floats) -> Cells:

@@ -92,7 +92,7 @@ def _from_start(model: ContinuousModel, start: ArrayLike, n_cuts: int | None) ->
 
 # %% ../../nbs/smml/10_codebook.ipynb #660ede82
 def _variables(model: Model, log_mass: Floats, mean: Floats, one_part: float, excess: float) -> dict[str, Any]:
-    one_part += math.log(model.scale)
+    one_part, excess = one_part + math.log(model.scale), max(excess, 0.0)  # Only rounding can make it negative.
     return {
         "expected_length": one_part + excess,
         "one_part_length": one_part,
@@ -105,6 +105,8 @@ def _variables(model: Model, log_mass: Floats, mean: Floats, one_part: float, ex
 
 def _of_continuous(model: ContinuousModel, n_cuts: int | None, start: ArrayLike | None) -> dict[str, Any]:
     found = best_partition(model, n_cuts) if start is None else _from_start(model, start, n_cuts)
+    if not found.resolved:
+        raise ValueError(f"The prior of {model!r} is so narrow that float64 cannot place a cut; leave n_cuts out.")
     no_cuts, one_part = model.base_lengths()
     paired = model.symmetric and not is_own_mirror(found)
     with np.errstate(all="ignore"):
@@ -127,7 +129,7 @@ def _of_counts(model: CountModel, n_cuts: int | None) -> dict[str, Any]:
     r = np.exp(log_r)
     waste = np.where(r > 1e-300, log_r - log_mass[cell] - model.log_likelihood(counts, mean[cell]), 0)
     mirror = counts.size - cuts[::-1] if model.symmetric else cuts.copy()
-    return _variables(model, log_mass, mean, float(-r @ log_r), max(float(r @ waste), 0.0)) | {
+    return _variables(model, log_mass, mean, float(-r @ log_r), float(r @ waste)) | {
         "local_minimum": True,
         "cut": ("boundary", cuts),
         "mirror_cut": ("boundary", mirror),

@@ -53,25 +53,25 @@ class Partition:
         return 4 * self.model.precision * (1 + abs(self.saving))
 
     @cached_property
-    def _symmetric_form(self) -> tuple[Floats, Floats]:
-        below, diagonal, above = self.jacobian
-        return diagonal / self._rise, np.sign(below + above) * np.sqrt(
-            below / self._rise[1:] * (above / self._rise[:-1])
-        )
-
-    @cached_property
     def curvature(self) -> float:
         """The least eigenvalue of the scaled Hessian. With no cuts there is nothing to move, and it is 1."""
-        from scipy.linalg import eigvalsh_tridiagonal
+        from scipy.linalg.lapack import dstebz
 
-        if not self.cuts.size:
-            return 1.0
-        return float(eigvalsh_tridiagonal(*self._symmetric_form, select="i", select_range=(0, 0))[0])
+        below, diagonal, above = self.jacobian
+        if self.cuts.size < 2:
+            return float(diagonal[0] / self._rise[0]) if self.cuts.size else 1.0
+        beside = np.sqrt(below / self._rise[1:] * (above / self._rise[:-1]))
+        return float(dstebz(diagonal / self._rise, beside, range=2, vl=0, vu=0, il=1, iu=1, tol=0, order="E")[1][0])
 
     @property
     def local_minimum(self) -> bool:
         """Whether no direction leads downhill by more than rounding error, given that ``G = 0``."""
         return self.curvature > -1e5 * self.model.precision
+
+    @property
+    def resolved(self) -> bool:
+        """Whether each ``G`` feels its own cut by more than rounding error."""
+        return bool(np.all(np.abs(self.jacobian[1] / self._rise) > 1e4 * self.model.precision))
 
     def step(self, damping: float, push: float = 0) -> Floats:
         """Newton's step in the support's coordinate, found in O(n). ``push`` is added to each relative ``G``."""
@@ -84,7 +84,9 @@ class Partition:
         bands[1] = diagonal / self._rise + damping
         bands[2, :-1] = below / self._rise[:-1] * (self._size[:-1] / self._size[1:])
         stretch = self.model.support.stretch(self.model.support.to_line(self.cuts))[0]
-        return solve_banded((1, 1), bands, -self.jump / self._size - push) * (self._size / (self._rise * stretch))
+        return solve_banded((1, 1), bands, -self.jump / self._size - push, check_finite=False) * (
+            self._size / (self._rise * stretch)
+        )
 
 # %% ../../nbs/smml/03_newton.ipynb #b0d94b35
 def advance(here: Partition, step: Floats) -> Partition | None:
@@ -114,7 +116,7 @@ def newton(model: ContinuousModel, cuts: Floats, tolerance: float = 0, steps: in
     for _ in range(steps):
         if here is None or not here.sound:
             break
-        if here.residual <= tolerance:
+        if here.residual <= tolerance + model.precision:
             return here
         damping = max(-2 * here.curvature, 0) + 1e-2 * here.residual + 1e2 * model.precision
         there = advance(here, here.step(damping))

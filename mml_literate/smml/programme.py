@@ -47,7 +47,7 @@ class Atoms:
     def gains(self, band: int | None) -> Iterator[tuple[int, Floats]]:
         """Each ``i`` from the end, with ``g(i, j)`` for ``j = i + 1, ...``.
 
-        A row holds at least ``band`` cuts, or with None all that a free optimum may need. Row 0 is always whole.
+        A row holds up to ``band`` cuts, or with None all that a free optimum may need. Row 0 is always whole.
         """
         stop, width = self.size - 1, band or 32
         while stop > 0:
@@ -59,7 +59,7 @@ class Atoms:
                 width *= 2
                 continue
             for i in range(stop - 1, first - 1, -1):
-                yield i, gain[i - first, i - first :]
+                yield i, gain[i - first, i - first :][: band if i else None]
             stop, width = first, band or max(needed + needed // 8, 32)
 
 # %% ../../nbs/smml/04_programme.ipynb #91006a59
@@ -78,7 +78,7 @@ def best_cuts(atoms: Atoms) -> Integers:
 
 
 class Groupings:
-    """The best grouping of atoms with each number of cuts up to ``most``, among cells of ``band`` atoms or so.
+    """The best grouping of atoms with each number of cuts up to ``most``, among cells of at most ``band`` atoms.
 
     The first and last cells may have any width. ``saving[k]`` is what the best ``k`` cuts save.
     """

@@ -7,6 +7,8 @@ __all__ = ['is_own_mirror', 'best_partition']
 
 # %% ../../nbs/smml/05_search.ipynb #e1cc2a98
 import math
+from bisect import bisect_left
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -44,10 +46,10 @@ def _seeds(model: ContinuousModel, n_cuts: int | None) -> tuple[Floats, Grouping
     return grid, Groupings(Atoms(np.exp(cells.log_mass), cells.mean, model.divergence), most, band)
 
 # %% ../../nbs/smml/05_search.ipynb #de1a2e1f
-def _polish(model: ContinuousModel, cuts: Floats | None, tolerance: float = 0) -> Partition | None:
+def _polish(model: ContinuousModel, cuts: Floats, tolerance: float = 0) -> Partition | None:
     """The local minimum that these cuts lead to, if there is one."""
     checkpoint()
-    found = None if cuts is None else newton(model, cuts, tolerance)
+    found = newton(model, cuts, tolerance)
     if found is None or tolerance or found.local_minimum:
         return found
     downhill = found.step(-1.001 * found.curvature, push=1)  # Almost singular: the lowest eigenvector dominates.
@@ -77,9 +79,14 @@ def _next_cut(model: ContinuousModel, cuts: Floats, side: int) -> tuple[float, f
     while (k := crossing(distance)[0]) < 0:
         if not model.reach[0] < origin + side * distance[-1] < model.reach[1]:
             return None
-        distance = distance * 1.4**23
-    distance = np.linspace(distance[k], distance[k + 1], 12)
-    k, g, log_mass = crossing(distance)
+        distance = distance[-1] * (distance / distance[0]) ** 1.5
+    while True:
+        distance = np.geomspace(distance[k], distance[k + 1], 12)
+        k, g, log_mass = crossing(distance)
+        if k < 0:
+            return None
+        if distance[k + 1] < 1.04 * distance[k]:
+            break
     root, beyond = (np.interp(0, g[k : k + 2], values[k : k + 2]) for values in (distance, log_mass))
     return float(support.from_line(np.clip(origin + side * root, *model.reach))), float(beyond)
 
@@ -148,6 +155,16 @@ def is_own_mirror(found: Partition) -> bool:
     )
 
 
+def _first(enough: Callable[[int], bool], guess: int) -> int:
+    """The least number from 0 that is enough, by doubling steps from a guess and then bisection."""
+    low, high, step = guess - 1, guess, 1
+    while not enough(high):
+        low, high, step = high, high + step, 2 * step
+    while low >= 0 and enough(low):
+        low, high, step = max(low - step, -1), low, 2 * step
+    return bisect_left(range(high), True, lo=low + 1, key=enough)
+
+
 def best_partition(model: ContinuousModel, n_cuts: int | None) -> Partition:
     """The best codebook with ``n_cuts`` cuts; with None, the first to which a further cut adds less than 1e-10."""
     grid, groupings = _seeds(model, n_cuts)
@@ -175,11 +192,7 @@ def best_partition(model: ContinuousModel, n_cuts: int | None) -> Partition:
         return best
 
     if n_cuts is None:
-        n_cuts = useful
-        while n_cuts and solve(n_cuts).saving - solve(n_cuts - 1).saving < LEAST_GAIN:
-            n_cuts -= 1
-        while solve(n_cuts + 1).saving - solve(n_cuts).saving >= LEAST_GAIN:
-            n_cuts += 1
+        n_cuts = _first(lambda n: solve(n + 1).saving - solve(n).saving < LEAST_GAIN, useful)
     best = solve(n_cuts)
     if best.cuts.size < n_cuts:
         raise ValueError(

@@ -136,13 +136,25 @@ def predict(
     return xr.Dataset({name: (data.dims, column) for name, column in columns.items()}, data.coords)
 
 # %% ../../nbs/views/06_codebook.ipynb #5458284f
+def _default_limits(model: Model, cuts: Floats) -> Floats:
+    """The bulk of the marginal, widened to show the cuts that have a mass of 1e-8 or so beyond them."""
+    (lowest, highest), bulk = model.span(1e-8), model.span(1e-3)
+    standard = (cuts - model.location) / model.scale
+    points = np.r_[bulk, standard[(standard >= lowest) & (standard <= highest)]]
+    if isinstance(model, CountModel):
+        margin = 2 + np.ptp(points) // 30
+        return np.clip([points.min() - margin, points.max() + margin], *model.support)
+    u = model.support.to_line(points)
+    return model.location + model.scale * model.support.from_line([u.min() - np.ptp(u) / 30, u.max() + np.ptp(u) / 30])
+
+
 def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | None = None) -> "Axes":
     """Draw the marginal with its cells, and under it the estimate for each value. ``limits`` is the range of data."""
     model = model_of(result)
     counts, cuts = isinstance(model, CountModel), result["cut"].values
     logarithmic = not counts and model.support == Interval(0, math.inf)
     if limits is None:
-        lowest, highest = model.location + model.scale * np.array(model.span(1e-4))
+        lowest, highest = _default_limits(model, cuts)
     else:
         lowest, highest = np.clip(limits, *(model.location + model.scale * np.array(model.support)))
         if not -math.inf < lowest < highest < math.inf or (logarithmic and lowest <= 0):
@@ -177,7 +189,7 @@ def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | No
         ylabel="probability" if counts else "density of log x" if logarithmic else "density",
         xscale="log" if logarithmic else "linear",
         xlim=(x[0], x[-1]),
-        ylim=(0, None),
+        ylim=(0, 1.08 * height.max() or 1),
     )
     if lower := axes.get("estimate"):
         estimate = result["assertion"].values[cell]
@@ -187,10 +199,12 @@ def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | No
         if logarithmic and (likeliest > 0).all():
             lower.set_yscale("log")
         elif logarithmic:
-            lower.set_yscale("symlog", linthresh=np.abs(estimate).min())
+            lower.set_yscale("symlog", linthresh=np.abs(likeliest).min())
         lower.legend(frameon=False, loc="upper left" if likeliest[0] < likeliest[-1] else "upper right")
     (lower or main).set_xlabel("count" if counts else "sample mean" if result.attrs.get("size", 1) > 1 else "x")
-    if logarithmic:
-        for each in axes.values():
-            each.minorticks_off()
+    if counts:
+        main.locator_params(axis="x", integer=True)
+    for axis in (axis for each in axes.values() for axis in (each.xaxis, each.yaxis) if axis.get_scale() != "linear"):
+        axis.set_major_formatter("{x:g}")  # Powers of ten set as mathematics would double the time to draw.
+        axis.minorticks_off()
     return main

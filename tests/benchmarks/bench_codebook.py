@@ -130,7 +130,7 @@ def whole_range():
             width = np.diff(u).min(initial=model.bulk[1])
             rivals = [newton(model, model.support.from_line(u + shift * width)) for shift in (-1, -0.5, 0.5, 1)]
             lengths = [model.base_lengths()[0] - rival.saving for rival in rivals if rival]
-            beaten += min([grid_optimum(model, n), *lengths]) < result.expected_length.item() - 1e-10
+            beaten += not np.min([grid_optimum(model, n), *lengths]) > result.expected_length.item() - 1e-10
     report("priors and numbers of cuts tried", 9 * len(RANGE))
     report("  solved", solved)
     report("  refused, as float64 overflows", refused)

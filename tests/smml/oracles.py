@@ -65,7 +65,7 @@ def grid_optimum(model, n_cuts, points=500):
     with np.errstate(all="ignore"):
         mean = (moment - moment[:, None]) / q
         conjugate = mean**2 / 2 if isinstance(model, NormalNormal) else k * (np.log(k / mean) - 1)
-        cost = np.where(q > 0, -q * (np.log(q) + conjugate), np.inf)
+        cost = np.where((q > 0) & np.isfinite(conjugate), -q * (np.log(q) + conjugate), np.inf)
     best = cost[0]
     for _ in range(n_cuts):
         best = (best[:, None] + cost).min(axis=0)

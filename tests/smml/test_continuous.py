@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.integrate import quad
 
 import mml_literate as mml
 from mml_literate.smml import ExponentialGamma, GammaGamma, NormalNormal, search
@@ -128,6 +129,15 @@ def test_far_cells_keep_the_distance_from_edge_to_mean():
     np.testing.assert_allclose(cells.at_lower[1:], [2e8, 2e9], rtol=1e-12)
 
 
+@pytest.mark.parametrize(("lower", "upper"), [(0.3, 0.35), (3.0, 3.5)])
+def test_far_cells_of_large_shapes(lower, upper):
+    log_r = stats.betaprime(1e4, 1e4).logpdf
+    top = max(log_r([lower, upper]))
+    slow = top + np.log(quad(lambda x: np.exp(log_r(x) - top), lower, upper, epsabs=0)[0])
+    cells = GammaGamma(1e4, 1e4, 1).cells(np.array([lower]), np.array([upper]))
+    assert slow < -1000 and abs(cells.log_mass[0] - slow) < 1e-8
+
+
 def test_a_cell_with_no_mass_adds_nothing_to_the_length():
     model = ExponentialGamma(20, 1)
     assert model.saving(model.cells_between(np.array([1.0, 5e307]))) == model.saving(model.cells_between(np.ones(1)))
@@ -161,6 +171,7 @@ def test_units_only_relabel_the_codebook():
         (lambda: mml.codebook(NormalNormal(2), -1), ValueError, "at least 0"),
         (lambda: mml.codebook(NormalNormal(2), 2.5), TypeError, "whole number"),
         (lambda: mml.codebook(NormalNormal(2), 10**6), ValueError, "limit"),
+        (lambda: mml.codebook(NormalNormal(1e-9), 1), ValueError, "float64"),
         (lambda: mml.codebook(NormalNormal(1e5)), ValueError, "limit of work"),
         (lambda: mml.codebook(NormalNormal(1e200), 3), ValueError, "float64"),
         (lambda: mml.codebook(NormalNormal(2, prior_mean=1e20), 3), ValueError, "these units"),

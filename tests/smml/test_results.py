@@ -131,7 +131,7 @@ def test_bad_data(model, options, error, text):
 def test_plot_on_given_axes_and_limits(normal):
     ax = Figure().subplots()
     assert normal.mml.plot(ax, limits=(-20, 20)) is ax and "out of view" not in ax.get_title()
-    assert "2 out of view" in normal.mml.plot(Figure()).get_title()
+    assert "2 out of view" in normal.mml.plot(Figure(), limits=(-8, 8)).get_title()
     with pytest.raises(ValueError, match="limits must"):
         normal.mml.plot(ax, limits=(2, 1))
 
