@@ -29,9 +29,10 @@ class _Top:
         self.counts = self.filled.sum(axis=1)
         self.width = np.median(self.counts[lower])
         self.wide = self.counts + ~self.filled[:, 0] > self.width / 2  # The first column often has no name.
+        sizes = grid.sizes[: len(self.cells)]
+        self.fits = sizes <= sizes[lower].max()
         if grid.sep == " ":  # A title splits into more cells than the table has.
-            sizes = grid.sizes[: len(self.cells)]
-            self.wide &= (sizes <= sizes[lower].max()) | (self.values > self.words)
+            self.wide &= self.fits | (self.values > self.words)
 
     def shown(self, row: int) -> str:
         """A row's number and first cells, for a message."""
@@ -57,22 +58,27 @@ def _is_units(top: _Top, row: int) -> bool:
 
 
 def _is_numbered_header(top: _Top, row: int) -> bool:
-    """Whether the row's numbers count up by one, and are years, or stand over fractions or beside a name."""
+    """Whether the row's numbers are rising years, or count up by one over fractions or beside a name."""
     cells, below = top.cells[row, top.value[row]].tolist(), top.cells[row + 1 :, top.value[row]]
     if len(cells) < 2 or not len(below) or not all(cell.isdecimal() and len(cell) < 5 for cell in cells):
         return False
-    if (np.diff([int(cell) for cell in cells]) != 1).any():
-        return False
-    years = 1800 < int(cells[0]) < 2100 and not re.fullmatch(r"(18|19|20)\d\d", below[0, 0])
+    steps = np.diff(numbers := [int(cell) for cell in cells])
+    years = (steps > 0).all() and 1800 < numbers[0] < numbers[-1] <= 2100
+    if years and not any(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in below[:5].flat):
+        return True
     fractions = (np.strings.find(np.strings.replace(below, ",", "."), ".") >= 0).any(axis=0).all()
-    return bool(years or fractions or (top.words[row] and len(cells) > 2))
+    return bool((steps == 1).all() and (fractions or (top.words[row] and len(cells) > 2)))
 
 
 def _is_title(top: _Top, row: int) -> bool:
     first = top.cells[row, top.filled[row].argmax()]
     apart = row + 1 < len(top.rows) and top.rows[row + 1] > top.rows[row] + 1
-    sentence = top.counts[row] == 1 and len(first.split()) > 1
-    return bool(apart or sentence or top.counts[row] < top.counts[row + 1] or re.search(r"^#|:$|: ", first))
+    return bool(apart or top.counts[row] < top.counts[row + 1] or re.search(r"^#|:$|: ", first))
+
+
+def _joins(top: _Top, above: int, row: int) -> bool:
+    """Whether only rows of missing values lie between two rows."""
+    return not top.words[above + 1 : row].any() and not top.values[above + 1 : row].any()
 
 # %% ../../nbs/io/07_layout.ipynb #722dca6b
 def _find_header(top: _Top, allowed: bool) -> tuple[int | None, int]:
@@ -88,7 +94,7 @@ def _find_header(top: _Top, allowed: bool) -> tuple[int | None, int]:
     if allowed and _is_numbered_header(top, first):
         warn(f"Row {top.shown(first)} was taken for the names of the columns; if it is data, pass header=False.")
         return first, first + 1
-    named = (top.words > top.values) & top.wide & (~comment | (top.counts == top.width))
+    named = (top.words > top.values) & top.wide & (~comment | (top.fits & (top.counts >= top.width)))
     if top.width == 1:
         named &= ~comment | (np.strings.count(top.cells[:, 0], " ") <= 1)
     names = np.flatnonzero(named[:first]).tolist()
@@ -101,15 +107,15 @@ def _find_header(top: _Top, allowed: bool) -> tuple[int | None, int]:
     header = names.pop()
     if not allowed:
         return None, header + 1 if _is_title(top, header) else header
-    while names and names[-1] == header - 1:
+    while names and _joins(top, names[-1], header):
         above = names.pop()
-        if not _is_units(top, header) and _is_title(top, above):
-            break
-        if not _is_units(top, header) and top.words[header] > 1:
-            warn(
-                f"Row {top.shown(header)} was taken for the header; if the row above is, pass header={top.rows[above]}."
-            )
-            break
+        if not _is_units(top, header):
+            if _is_title(top, above):
+                break
+            sentence = top.counts[above] == 1 and " " in "".join(top.cells[above])
+            if sentence or (top.words[header] > 1 and not top.values[header]):
+                warn(f"Row {top.shown(header)} was taken for the header; if it is not, pass header={top.rows[above]}.")
+                break
         header = above
     return header, header + 1
 
@@ -119,6 +125,10 @@ def _without_comments(grid: Grid) -> Grid:
     comment = np.strings.startswith(grid.cells[:, 0], "#")
     marked = grid.cells[comment].tolist()
     comment[comment] = [bool(re.match(r"#+\s|#+$", row[0])) and (row[0] != "#" or not any(row[1:])) for row in marked]
+    for row in np.flatnonzero(comment & ~np.logical_and.accumulate(comment)):
+        if grid.sep != " " and any(map(is_value, grid.cells[row, 1:].tolist())):
+            warn(f"Left out row {_shown(grid.rows[row], grid.cells[row].tolist())} and any like it, as a comment.")
+            break
     if comment[0]:
         comment[comment.argmin() - 1] = False
     return grid.take(~comment) if comment.any() else grid

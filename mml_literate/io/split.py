@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 from ..core.checks import check_limit, warn
 from .dates import CLOCK
@@ -51,10 +51,13 @@ def _spaced(cell: re.Pattern[str], lines: Iterable[str]) -> _Rows:
 
 
 def _places(sample: list[str]) -> list[range]:
-    """The runs of positions that hold text, if the lines with values differ in their number of words."""
-    lines = [line for line in sample if len(line) < 2000 and any(map(is_value, line.split()))]
-    lines = lines[len(lines) // 10 :]  # The first may be a title with a year in it.
-    if len({len(_WORD.findall(line)) for line in lines}) < 2:
+    """The runs of positions that hold text, if most lines with values have several words, but not all as many."""
+    valued = [len(line) < 2000 and any(map(is_value, line.split())) for line in sample]
+    words = [number for number, line in enumerate(sample[: len(sample) // 2]) if line.strip() and not valued[number]]
+    start = max(words, default=0)  # Above the header there may be a title with a year in it.
+    lines = list(compress(sample[start:], valued[start:]))
+    counts = sorted(len(_WORD.findall(line)) for line in lines)
+    if len(set(counts)) < 2 or counts[len(counts) // 2] < 2:
         return []
     used = {position for line in lines for position, char in enumerate(line) if not char.isspace()}
     starts, lasts = (sorted(used - {position + step for position in used}) for step in (1, -1))
