@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.checks import warn
-from ..core.lengths import Floats, Integers, probabilities
+from ..core.lengths import Booleans, Floats, Integers, probabilities
 from .estimate import Geometry, thin
 from .region import batch_noise, region_parts, shortest_region
 
@@ -30,6 +30,16 @@ class _Cells(NamedTuple):
     length: float
 
 # %% ../../nbs/mmc/08_birth_death.ipynb #fd382db9
+def _recentre(geometry: Geometry, draws: Integers, inside: Booleans, position: Any, distances: Floats) -> Any:
+    """The middle of a cell if it serves better than ``position``; then ``distances`` are changed to match."""
+    middle = geometry.middle(draws[inside])
+    to_middle = geometry.distance(draws, middle)
+    if np.sum((to_middle - distances)[inside]) >= 0:
+        return position
+    distances[:] = to_middle
+    return middle
+
+
 @dataclass
 class _Search:
     geometry: Geometry
@@ -42,8 +52,8 @@ class _Search:
         counts = np.bincount(label)
         wasted = np.bincount(label, distances[label, np.arange(label.size)])[counts > 0]
         counts = counts[counts > 0]
-        told = np.sum(wasted - counts * np.log(counts / self.total)) / self.total
-        return float(told + 2 * np.sum(wasted / counts) / self.independent)
+        flattery = 1 + 2 / np.maximum(counts / self.total * self.independent - 1, 0.1)
+        return float(np.sum(wasted * flattery - counts * np.log(counts / self.total)) / self.total)
 
     def settle(self, draws: Integers, positions: list[Any], distances: Floats, prices: Floats, free: int = 0) -> _Cells:
         """Improve the cells. For the first ``free`` rounds their prices stay as given."""
@@ -54,10 +64,7 @@ class _Search:
             alive, label = np.unique(fresh, return_inverse=True)
             positions, distances = [positions[cell] for cell in alive], distances[alive]
             for cell in np.flatnonzero(np.isin(alive, moved)):
-                middle = self.geometry.middle(draws[label == cell])
-                to_middle = self.geometry.distance(draws, middle)
-                if np.sum((to_middle - distances[cell])[label == cell]) < 0:
-                    positions[cell], distances[cell] = middle, to_middle
+                positions[cell] = _recentre(self.geometry, draws, label == cell, positions[cell], distances[cell])
             prices = prices[alive] if turn < free else -np.log(np.bincount(label))
             gain = best.length - self.length(distances, label)
             if gain > 0:
@@ -96,7 +103,7 @@ class _Search:
         return rest if rest.length < cells.length + _DEATH else None
 
     def run(self, draws: Integers, advance: Callable[[float], None]) -> _Cells:
-        start = self.geometry.estimate(draws, np.full(draws.size, 1 / draws.size)).position
+        start = self.geometry.estimate(*thin(draws, 256)).position
         cells = self.settle(draws, [start], self.geometry.distance(draws, start)[None], np.zeros(1))
         while len(cells.positions) < _MOST_CELLS:
             positions: list[Any] = []
@@ -121,21 +128,35 @@ class _Search:
         return cells
 
 # %% ../../nbs/mmc/08_birth_death.ipynb #b1c03290
+def _assign(geometry: Geometry, count: int, cells: _Cells, rng: np.random.Generator) -> Integers:
+    """The cell of each of the ``count`` draws."""
+    everyone, label, cheapest = np.arange(count), np.zeros(count, dtype=np.int64), np.full(count, np.inf)
+    if len(cells.positions) == 1:
+        return label
+    draws, positions, sizes = thin(everyone, 5 * _SEARCHED)[0], list(cells.positions), np.bincount(cells.label)
+    distances = np.array([geometry.distance(draws, position) for position in positions])
+    for _ in range(4):
+        picks = np.argmin(distances - np.log(sizes)[:, None] - rng.gumbel(size=distances.shape), axis=0)
+        sizes = np.maximum(np.bincount(picks, minlength=sizes.size), 1)
+        for cell in np.unique(picks):
+            positions[cell] = _recentre(geometry, draws, picks == cell, positions[cell], distances[cell])
+    for cell, position in enumerate(positions):
+        offer = geometry.distance(everyone, position) - np.log(sizes[cell])
+        label[offer < cheapest], cheapest = cell, np.minimum(offer, cheapest)
+    return label
+
+
 def birth_death(
     geometry: Geometry, cost: Floats, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> list[Integers]:
     """The members of each region."""
-    everyone = np.arange(cost.size)
-    draws = thin(everyone, _SEARCHED)[0]
+    draws = thin(np.arange(cost.size), _SEARCHED)[0]
     ranks = np.searchsorted(np.sort(cost[draws]), cost[draws]) / draws.size  # Ranks, so that no stray draw rules.
     noise = np.sum(batch_noise(ranks / draws.size) ** 2)
-    independent = min(draws.size, ranks.var() / noise) if noise > 0 else draws.size
+    # The cost is about a square of the parameters, and so forgets its past twice as fast as they do.
+    independent = min(draws.size, ranks.var() / noise / 2) if noise > 0 else draws.size
     cells = _Search(geometry, draws.size, independent, rng).run(draws, advance)
-
-    label, cheapest = np.zeros(cost.size, dtype=np.int64), np.full(cost.size, np.inf)
-    for cell, count in enumerate(np.bincount(cells.label) if len(cells.positions) > 1 else []):
-        offer = geometry.distance(everyone, cells.positions[cell]) - np.log(count)
-        label[offer < cheapest], cheapest = cell, np.minimum(offer, cheapest)
+    label = _assign(geometry, cost.size, cells, rng)
     regions = [shortest_region(cost, np.flatnonzero(label == cell)) for cell in np.unique(label)]
     weights = probabilities([sum(region_parts(cost, members, 0.0)) for members in regions])
     return [members for members, weight in zip(regions, weights, strict=True) if weight >= _LEAST_WEIGHT]

@@ -40,22 +40,25 @@ class ExponentialFamilyKL:
         return psi, np.reshape(self.log_partition(psi), (len(psi), -1)).sum(axis=1)
 
     def __call__(self, many: ArrayLike, one: ArrayLike) -> Floats:
-        (psi, b), (psi_one, b_one) = self._terms(many), self._terms(one)
-        distance = b_one - b + np.einsum("ij,ij->i", psi - psi_one, self.mean(psi))
-        rounding = 1e-12 * np.abs(b)  # A distance that is more negative than this is a fault, and must show.
-        return np.where(distance < -rounding, distance, np.maximum(distance, 0))
+        return self.prepare(many)(one)
 
-    def expected(self, many: Floats, weights: Floats) -> Callable[[Floats], float]:
-        """The function ``one -> weights @ self(many, one)``, for weights that add up to 1."""
+    def prepare(self, many: ArrayLike, weights: Floats | None = None) -> Callable[[ArrayLike], Floats]:
+        """A quick form of ``one -> self(many, one)``, or of its mean under ``weights`` that add up to 1."""
         psi, b = self._terms(many)
-        means = self.mean(psi)
-        mean, constant = weights @ means, weights @ (np.einsum("ij,ij->i", psi, means) - b)
+        mean = self.mean(psi)
+        constant = np.einsum("ij,ij->i", psi, mean) - b
+        if weights is not None:
+            mean, constant = weights @ mean, weights @ constant
 
-        def distance(one: Floats) -> float:
+        def kl(one: ArrayLike) -> Floats:
             psi_one, b_one = self._terms(one)
-            return float(constant + b_one[0] - psi_one[0] @ mean)
+            distance = constant + b_one[0] - mean @ psi_one[0]
+            rounding = 1e-12 * (
+                np.abs(constant) + np.abs(b_one[0])
+            )  # Anything more negative is a fault, and must show.
+            return np.where(distance < -rounding, distance, np.maximum(distance, 0))
 
-        return distance
+        return kl
 
 # %% ../../nbs/mmc/02_divergence.ipynb #b5d9fecf
 LOG_ODDS: dict[str, Callable[[Floats], Floats]] = {

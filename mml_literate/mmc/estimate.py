@@ -30,6 +30,7 @@ class Geometry(ABC):
     """Distances from the draws of one sample. ``members`` are numbers of draws, and ``weights`` add up to 1."""
 
     name: str
+    divisible = True  # False if its distances are too crude to justify a second region.
 
     @abstractmethod
     def distance(self, members: Integers, position: Any) -> Floats:
@@ -74,8 +75,13 @@ def principal_axes(values: Floats) -> tuple[Floats, Floats]:
     centred = centred - centred.mean(axis=0)
     scale = centred.std(axis=0)
     inverse = np.divide(1, scale, out=np.zeros_like(scale), where=scale > 0)
-    _, spread, turn = np.linalg.svd(centred * inverse / np.sqrt(len(values)), full_matrices=False)
-    spread, turn = spread[spread > 1e-6, None], turn[spread > 1e-6]
+    scaled = centred * inverse / np.sqrt(len(values))
+    if len(values) > values.shape[1]:
+        variance, turn = (each.T[::-1] for each in np.linalg.eigh(scaled.T @ scaled))
+    else:
+        _, root, turn = np.linalg.svd(scaled, full_matrices=False)
+        variance = root**2
+    spread, turn = np.sqrt(variance[variance > 1e-12, None]), turn[variance > 1e-12]
     return turn * spread * scale, (turn / spread * inverse).T
 
 
@@ -180,8 +186,8 @@ class ModelGeometry(Geometry):
     def best_member(self, members: Integers, weights: Floats) -> Estimate:
         if members.size <= 500:
             return self.member(int(self._ranked(members, members, weights)[0]))
-        entrants = np.union1d(self._nearest(members, 300, *thin(members, 32, weights)), thin(members, 200)[0])
-        leader = self._ranked(self._ranked(entrants, *thin(members, 500, weights))[:32], members, weights)[:1]
+        entrants = np.union1d(self._nearest(members, 300, *thin(members, 16, weights)), thin(members, 200)[0])
+        leader = self._ranked(self._ranked(entrants, *thin(members, 500, weights))[:16], members, weights)[:1]
         neighbours = self._nearest(members, 32, leader, np.ones(1))
         return self.member(int(self._ranked(np.union1d(leader, neighbours), members, weights)[0]))
 
@@ -196,16 +202,24 @@ class ParameterGeometry(ModelGeometry):
         super().__init__(models, kl, first)
         self.free = ~discrete_columns(models)
         self.low, self.high = models.min(axis=0), models.max(axis=0)
+        self.prepared: tuple[Any, Any] = None, None  # The searches ask about the same members many times in a row.
+
+    def _call(self, members: Integers, position: Any) -> Floats:
+        if not isinstance(self.kl, ExponentialFamilyKL) or members.size > 4096:
+            return super()._call(members, position)
+        if members is not self.prepared[0]:
+            self.prepared = members, self.kl.prepare(self.models[members])
+        return self.prepared[1](position)
 
     def _expected(self, members: Integers, weights: Floats) -> Objective:
         """Expected KL to a trial point. It is NaN where that point may be no model."""
-        quick = self.kl.expected(self.models[members], weights) if isinstance(self.kl, ExponentialFamilyKL) else None
+        quick = self.kl.prepare(self.models[members], weights) if isinstance(self.kl, ExponentialFamilyKL) else None
 
         def expected(point: Floats) -> float:
             if np.any((point < self.low) | (point > self.high)):
                 return np.nan
             with np.errstate(all="ignore"):
-                value = quick(point) if quick else float(weights @ self._call(members, point))
+                value = float(quick(point) if quick else weights @ self._call(members, point))
             return value if np.isfinite(value) else np.nan
 
         return expected
@@ -218,10 +232,12 @@ class ParameterGeometry(ModelGeometry):
         return self._quick_member(members)
 
     def estimate(self, members: Integers, weights: Floats) -> Estimate:
-        start = self._quick_member(members, weights) if self.free.all() else self.best_member(members, weights).model
-        mean = np.clip(weights @ self.models[members], self.low, self.high)
         few, shares = thin(members, 4096, weights)
         axes, whitener = principal_axes(self.models[few] * self.free)
+        if axes.size == 0:
+            return self.best_member(members, weights)
+        start = self._quick_member(members, weights) if self.free.all() else self.best_member(members, weights).model
+        mean = np.clip(weights @ self.models[members], self.low, self.high)
         if few.size < members.size and 8 * len(axes) < few.size:
             offsets = np.c_[np.ones(few.size), (self.models[few] - mean) @ whitener]
             shares = shares * (offsets @ np.linalg.lstsq(offsets.T * shares @ offsets, np.eye(len(axes) + 1)[0])[0])

@@ -8,10 +8,12 @@ __all__ = ['LogDensity', 'NoEvidence', 'estimate_evidence']
 # %% ../../nbs/mmc/06_evidence.ipynb #158eff2f
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from scipy.special import chdtri, expit, logsumexp
 
+from ..core.checks import warn
 from ..core.lengths import Booleans, Floats, Integers
 from .estimate import discrete_columns, principal_axes, thin
 from .modes import find_clumps
@@ -80,6 +82,37 @@ def _reciprocal(ours: Floats, allowed: Booleans) -> tuple[float, float]:
     return math.log(ours.size * left) - total, float(variance)
 
 # %% ../../nbs/mmc/06_evidence.ipynb #c1514f94
+def _pieces(values: Floats, clump: Integers, count: int, rng: np.random.Generator) -> Integers:
+    """Each clump in up to ``count`` compact pieces, by a few rounds of k-means."""
+    from scipy.cluster.vq import vq
+
+    label = clump * count
+    for members in (np.flatnonzero(clump == number) for number in np.unique(clump)):
+        white = values[members] @ principal_axes(values[members])[1]
+        centres = white[rng.choice(members.size, count)]
+        for _ in range(8 if white.size else 0):
+            label[members] = clump[members] * count + (nearest := vq(white, centres)[0])
+            centres = np.array([white[nearest == piece].mean(axis=0) for piece in np.unique(nearest)])
+    return label
+
+
+def _misfit(values: Floats, log_joint: Floats, label: Integers, fit: Booleans) -> float:
+    ratios = log_joint[~fit] - _Mixture(values[fit], label[fit], 0.7).log_density(values[~fit])
+    return float(ratios[np.isfinite(ratios)].std()) if np.isfinite(ratios).sum() > ratios.size / 4 else np.inf
+
+
+def _best_pieces(values: Floats, log_joint: Floats, fit: Booleans, rng: np.random.Generator) -> tuple[float, Integers]:
+    """The least misfit, and the pieces that give it."""
+    clump = find_clumps(values)
+    tried = [(_misfit(values, log_joint, clump, fit), clump)]
+    for count in (4, 16):
+        if tried[-1][0] > 0.4 and len(values) > 20 * count * values.shape[1]:
+            with suppress(NoEvidence):
+                label = _pieces(values, clump, count, rng)
+                tried.append((_misfit(values, log_joint, label, fit), label))
+    return min(tried, key=lambda pair: pair[0])
+
+# %% ../../nbs/mmc/06_evidence.ipynb #86d3f7c7
 def estimate_evidence(
     values: Floats,
     log_joint: Floats,
@@ -91,12 +124,12 @@ def estimate_evidence(
     if discrete_columns(values).any():
         raise NoEvidence("a parameter takes whole values only")
     few = thin(np.arange(len(values)), 50_000)[0]
-    values, log_joint = values[few], log_joint[few]
-    clump, odd = find_clumps(values), np.arange(few.size) * 20 // few.size % 2 == 1
+    values, log_joint, odd = values[few], log_joint[few], np.arange(few.size) * 20 // few.size % 2 == 1
+    misfit, label = _best_pieces(values, log_joint, odd, rng)
+    bridged = log_prior is not None and log_likelihood is not None
 
     def judged(fit: Booleans) -> tuple[float, float]:
-        bridged = log_prior is not None and log_likelihood is not None
-        mixture = _Mixture(values[fit], clump[fit], 1.0 if bridged else 0.7)
+        mixture = _Mixture(values[fit], label[fit], 1.0 if bridged else 0.7)
         ours = log_joint[~fit] - mixture.log_density(values[~fit])
         points = mixture.sample(ours.size if bridged else 20_000, rng)
         prior = np.zeros(len(points)) if log_prior is None else log_prior(points)
@@ -112,4 +145,8 @@ def estimate_evidence(
         return _reciprocal(np.where(inside[0], ours, np.inf), allowed & inside[1])
 
     (one, variance), (other, other_variance) = judged(odd), judged(~odd)
-    return (one + other) / 2, math.sqrt(max(variance + other_variance, (one - other) ** 2) / 4)
+    error = math.sqrt(max(variance + other_variance, (one - other) ** 2) / 4)
+    if error > 0.25 or (misfit > 1.5 and not bridged):
+        advice = "take more draws" if bridged else "give log_likelihood and log_prior as functions"
+        warn(f"The evidence may be off by more than its stated error of {error:.2g} nit; to compare models, {advice}.")
+    return (one + other) / 2, error

@@ -34,16 +34,13 @@ def _evidence(sample: Sample, first_part: str, rng: np.random.Generator) -> tupl
     if first_part == "harmonic" or (first_part == "auto" and sample.prior_at_draws is None):
         return None
     try:
-        log_evidence, error = sample.evidence(rng)
+        return sample.evidence(rng)
     except NoEvidence as reason:
         problem = f"The evidence cannot be estimated, because {reason}"
         if first_part == "evidence":
             raise ValueError(f"{problem}; mend that, give log_evidence, or use first_part='harmonic'.") from None
         warn(f"{problem}. The lengths have the harmonic form; give log_evidence to compare models.")
         return None
-    if error > 0.25:
-        warn(f"The evidence has a Monte Carlo error of {error:.2g} nits or more; take more draws to compare models.")
-    return log_evidence, error
 
 
 def _lengths(cost: Floats, regions: list[Integers], evidence: tuple[float, float] | None) -> dict[str, Floats]:
@@ -82,16 +79,12 @@ def _with_parameters(result: xr.Dataset, sample: Sample, estimates: list[Estimat
     )
 
 
-def _with_change_points(
-    result: xr.Dataset, sample: Sample, estimates: list[Estimate], series: xr.DataArray
-) -> xr.Dataset:
-    models = [estimate.model for estimate in estimates]
+def _with_change_points(result: xr.Dataset, sample: Sample, estimates: list[Estimate], draws: xr.Dataset) -> xr.Dataset:
+    models, series = [estimate.model for estimate in estimates], draws.observed
     result = result.assign(
         n_segments=("region", [len(model.mu) for model in models]),
         cut=(("region", "change"), pad([model.cut for model in models], -1)),
         draw_cut=(("draw", "draw_change"), sample.models),
-        mu=("segment", np.zeros(max(len(model.mu) for model in models))),  # Holds the names against the user's.
-        sigma=0,
     )
     result = with_series(result, series.copy())
     for name in ("mu", "sigma"):
@@ -100,6 +93,8 @@ def _with_change_points(
             ("region", "segment", *result.observed.dims[1:]),
             table.reshape(table.shape[:2] + series.shape[1:]),
         )
+    if "outlier" in draws:
+        result["outlier"] = result.observed.dims, draws.outlier.values.copy()
     fitted = np.array([curves(model, len(series))[0].reshape(series.shape) for model in models])
     return result.assign(fitted=(("region", *result.observed.dims), fitted))
 
@@ -134,8 +129,8 @@ def epitome(
     kl : callable, optional
         ``kl(many, one)`` gives KL(many[i] || one) for each i, over a whole data set. Without it a stand-in is made from
         pointwise log-likelihoods, or else from the spread of the draws.
-    log_prior : callable or array_like, optional
-        The normalised prior density, -inf out of bounds. It lets the evidence be estimated.
+    log_prior : callable, array_like or str, optional
+        The log of the normalised prior density, -inf out of bounds. It lets the evidence be estimated.
     log_evidence : float, optional
         The log of the marginal likelihood, if it is known.
     method : {"auto", "birth-death", "unimodal", "two-phase"}
@@ -189,7 +184,7 @@ def epitome(
         else:
             evidence = float(log_evidence), 0.0
         find_estimate = geometry.best_member if estimator == "member" else geometry.estimate
-        if method == "unimodal":
+        if method == "unimodal" or (method == "birth-death" and not geometry.divisible):
             regions = [shortest_region(cost, np.arange(cost.size))]
         elif method == "two-phase":
             regions = two_phase(geometry, cost, find_estimate, weighting, advance)
@@ -215,5 +210,5 @@ def epitome(
     coords = {"region": np.arange(len(regions)), "draw": sample.first + np.arange(cost.size)}
     result = make_result("epitome", variables, coords, settings | {"estimator": estimator, "kl": geometry.name})
     if of_cuts:
-        return _with_change_points(result, sample, estimates, draws.observed)
+        return _with_change_points(result, sample, estimates, draws)
     return _with_parameters(result, sample, estimates) if sample.names else result

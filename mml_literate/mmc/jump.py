@@ -60,6 +60,14 @@ class _Series:
 
 # %% ../../nbs/mmc/09_jump.ipynb #dbf0d297
 @strict_kernel
+def _insert(edges: Integers, k: int, i: int, cut: int) -> int:
+    for j in range(k + 1, i - 1, -1):
+        edges[j + 1] = edges[j]
+    edges[i] = cut
+    return k + 1
+
+
+@strict_kernel
 def _jump(
     edges: Integers, k: int, chances: Floats, sums: Floats, floor: float, log_prior: Floats, min_size: int
 ) -> int:
@@ -95,13 +103,29 @@ def _jump(
         odds = _segment_cost(sums, floor, left, right) - parted
         odds += log_prior[more] - log_prior[more - 1] + math.log((n - 1) / more)
         if move < 1 and hurdle < odds:
-            for j in range(k + 1, i - 1, -1):
-                edges[j + 1] = edges[j]
-            edges[i], k = cut, k + 1
+            k = _insert(edges, k, i, cut)
         elif move >= 1 and hurdle < -odds:
             for j in range(i, k + 1):
                 edges[j] = edges[j + 1]
             k -= 1
+    return k
+
+# %% ../../nbs/mmc/09_jump.ipynb #7bf13556
+@strict_kernel
+def _start(edges: Integers, sums: Floats, floor: float, log_prior: Floats, min_size: int) -> int:
+    """Fill ``edges`` by binary segmentation, and return the number of cuts."""
+    edges[0], edges[1], k, i = 0, len(sums) - 1, 0, 1
+    while i <= k + 1 and k + 1 < log_prior.size:
+        left, right, best = edges[i - 1], edges[i], 0
+        least = _segment_cost(sums, floor, left, right) + log_prior[k + 1] - log_prior[k]
+        for cut in range(left + min_size, right - min_size + 1):
+            parted = _segment_cost(sums, floor, left, cut) + _segment_cost(sums, floor, cut, right)
+            if parted < least:
+                least, best = parted, cut
+        if best:
+            k = _insert(edges, k, i, best)
+        else:
+            i += 1
     return k
 
 
@@ -112,7 +136,7 @@ def _total_cost(edges: Integers, sums: Floats, floor: float) -> float:
         total += _segment_cost(sums, floor, edges[i - 1], edges[i])
     return total
 
-# %% ../../nbs/mmc/09_jump.ipynb #7bf13556
+# %% ../../nbs/mmc/09_jump.ipynb #fb1318d8
 def sample_change_points(
     data: Any,
     n_steps: int = 500_000,
@@ -146,8 +170,8 @@ def sample_change_points(
     series, generator = _Series(data, rate, min_size), check_rng(rng)
     n_draws = check_count("n_steps", n_steps, check_count("thin", thin)) // thin
     check_limit("draws", n_draws, "raise thin")
-    edges, k = np.full(series.log_prior.size + 1, series.observed.size), 0
-    edges[0], cuts, costs = 0, [], []
+    edges, cuts, costs = np.zeros(series.log_prior.size + 1, dtype=np.int64), [], []
+    k = _start(edges, series.sums, series.floor, series.log_prior, series.min_size)
     for steps in [check_count("burn_in", burn_in, 0), *[thin] * n_draws]:
         for done in range(0, steps, 2**16):
             chances = generator.random((min(2**16, steps - done), 4))
@@ -171,7 +195,7 @@ def pad(rows: list[Any], filler: float) -> Any:
 
 def with_series(dataset: xr.Dataset, observed: xr.DataArray) -> xr.Dataset:
     """Add ``observed`` to a Dataset. A name of the user's that is taken there gets a final underscore."""
-    taken = {*dataset.variables, *dataset.dims, "observed", "fitted"}
+    taken = {*dataset.variables, *dataset.dims, "observed", "fitted", "segment", "mu", "sigma", "cut_probability"}
     clashes = {name: f"{name}_" for name in {*observed.dims, *observed.coords} & taken}
     return dataset.assign(observed=observed.rename(clashes) if clashes else observed)
 

@@ -24,10 +24,11 @@ def _valley(projection: Floats) -> tuple[float, float]:
 # %% ../../nbs/mmc/04_modes.ipynb #d2103cb4
 def _deepest_cut(values: Floats) -> tuple[float, Floats, float]:
     """The depth of the best valley, with the direction and the level of the plane that runs along it."""
-    whitener = principal_axes(values)[1]
+    aiming = values[::2]
+    whitener = principal_axes(aiming)[1]
     if whitener.size == 0:
         return 0.0, np.zeros(values.shape[1]), 0.0
-    white = (values - values.mean(axis=0)) @ whitener
+    white = (aiming - aiming.mean(axis=0)) @ whitener
     heavy = white * np.sum(white**2, axis=1, keepdims=True)
     lines = np.c_[np.eye(white.shape[1])[0], heavy.sum(axis=0), np.linalg.eigh(heavy.T @ white)[1][:, 0]]
     side = white @ lines > 0
@@ -36,7 +37,7 @@ def _deepest_cut(values: Floats) -> tuple[float, Floats, float]:
         above, below = sums / np.maximum(side.sum(axis=0), 1), -sums / np.maximum((~side).sum(axis=0), 1)
         side = white @ (above - below) > np.sum(above**2 - below**2, axis=0) / 2
     slanted = whitener @ np.c_[lines, above - below]
-    valleys = [_valley(projection) for projection in np.c_[values, values @ slanted].T]
+    valleys = [_valley(projection) for projection in [*values.T, *(values[1::2] @ slanted).T]]
     best, d = int(np.argmax([depth for depth, _ in valleys])), values.shape[1]
     return valleys[best][0], slanted[:, best - d] if best >= d else 1.0 * (np.arange(d) == best), valleys[best][1]
 
@@ -48,7 +49,7 @@ def find_clumps(values: Floats) -> Integers:
     waiting, count = [0], 1
     while waiting and count < 16:
         members = np.flatnonzero(clump == waiting[0])
-        depth, direction, level = _deepest_cut(np.unique(values[thin(members, 4000)[0]], axis=0))
+        depth, direction, level = _deepest_cut(np.unique(values[thin(members, 6000)[0]], axis=0))
         if depth > 5:
             clump[members[values[members] @ direction > level]] = count
             waiting, count = [*waiting[1:], waiting[0], count], count + 1

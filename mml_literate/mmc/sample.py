@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.checks import check_limit
+from ..core.checks import check_limit, warn
 from ..core.lengths import Floats, Integers
 from .estimate import KL, Geometry, ModelGeometry, ParameterGeometry
 from .evidence import LogDensity, NoEvidence, estimate_evidence
 from .piecewise import PiecewiseGeometry
 from .region import check_finite
 from .sources import LIKELIHOOD_NAMES, Source, as_numbers, from_xarray, read_source
-from .stand_in import FeatureGeometry, spread_features
+from .stand_in import FeatureGeometry, spread_geometry
 
 # %% ../../nbs/mmc/12_sample.ipynb #cbc4cf20
 def _call(function: Callable[[Any], Any], models: Any, what: str, pointwise: bool = False) -> Floats:
@@ -98,32 +98,30 @@ class Sample:
         return estimate_evidence(self.models, self.prior_at_draws - self.cost, self.log_prior, self.log_likelihood, rng)
 
 
-def _choose_columns(source: Source, log_likelihood: Any, var_names: str | Sequence[str] | None) -> Source:
-    """Take the log-likelihood and the log prior out of the columns, and keep the parameters that are wanted."""
+def _choose_columns(source: Source, densities: dict[str, Any], var_names: str | Sequence[str] | None) -> Source:
+    """Give the source its two log densities, which may be named columns, and keep the parameters that are wanted."""
     wanted = [] if var_names is None else [var_names] if isinstance(var_names, str) else list(var_names)
-    named = [log_likelihood] if isinstance(log_likelihood, str) else []
-    for name in wanted + named:
+    saved = next((name for name in LIKELIHOOD_NAMES if source.columns(name).any()), source.log_likelihood)
+    densities = {"log_likelihood": saved} | {what: given for what, given in densities.items() if given is not None}
+    named = {what: given for what, given in densities.items() if isinstance(given, str)}
+    for name in [*wanted, *named.values()]:
         if not source.columns(name).any():
             raise ValueError(f"The draws have no variable {name!r}; they have {source.names[:20]}.")
-    if not source.names:
-        return source
-    likelihood = next((name for name in [*named, *LIKELIHOOD_NAMES] if source.columns(name).any()), None)
-    if likelihood and (named or source.log_likelihood is None):
-        source = replace(source, log_likelihood=source.models[:, source.columns(likelihood)])
-    if source.columns("log_prior").any():
-        source = replace(source, log_prior=source.models[:, source.columns("log_prior")])
-    kept = ~source.columns(*named, *LIKELIHOOD_NAMES, "log_prior")
-    if wanted:
-        order = dict.fromkeys(int(i) for name in wanted for i in np.flatnonzero(source.columns(name)))
-        prior = (
-            source.log_prior if len(order) == kept.sum() else None
-        )  # It is no density of the parameters that are left.
-        return replace(
-            source, models=source.models[:, list(order)], names=[source.names[i] for i in order], log_prior=prior
-        )
-    if not kept.any():
+    if not isinstance(source.models, np.ndarray):
+        return replace(source, **densities)
+
+    densities |= {what: source.models[:, source.columns(name)] for what, name in named.items()}
+    free = ~source.columns(*named.values(), *LIKELIHOOD_NAMES, "log_prior")
+    if source.log_prior is not None:
+        free &= source.columns(*map(str, source.log_prior))
+    order = list(dict.fromkeys(i for name in wanted for i in np.flatnonzero(source.columns(name))))
+    order = order or list(np.flatnonzero(free))
+    if not order:
         raise ValueError("The draws have no parameters; give at least one beside the log-likelihood.")
-    return source if kept.all() else source.keep(kept)
+    if set(order) != set(np.flatnonzero(free)):
+        densities.setdefault("log_prior", None)  # A saved prior is a density of other parameters than these.
+    models = source.models if order == list(range(len(source.names))) else source.models.take(order, axis=1)
+    return replace(source, models=models, names=[source.names[i] for i in order], **densities)
 
 
 def _geometry(models: Any, pointwise: Floats, kl: KL | None, first: int) -> Geometry:
@@ -136,7 +134,7 @@ def _geometry(models: Any, pointwise: Floats, kl: KL | None, first: int) -> Geom
         return FeatureGeometry("pointwise", pointwise, models)
     if not table:
         raise ValueError("A list of models has no distance of its own; give kl, or pointwise log-likelihoods.")
-    return FeatureGeometry("spread", spread_features(models), models)
+    return spread_geometry(models)
 
 
 def read_sample(
@@ -150,7 +148,7 @@ def read_sample(
     """Check the input of `epitome`."""
     if kl is not None and not callable(kl):
         raise TypeError(f"kl must be a function kl(many, one), but a {type(kl).__name__} was given.")
-    source = _choose_columns(read_source(draws), log_likelihood, var_names)
+    source = _choose_columns(read_source(draws), {"log_likelihood": log_likelihood, "log_prior": log_prior}, var_names)
     if burn_in is not None:
         source = replace(source, burn_in=burn_in)
     first = source.burn_in
@@ -160,14 +158,12 @@ def read_sample(
         check_limit("columns", len(source.names), "choose some with var_names")
         check_finite(models, "parameter value", first)
         models.flags.writeable = False  # Our own copy, whose rows the user's kl will be handed.
-    if log_likelihood is None or isinstance(log_likelihood, str):
-        log_likelihood = source.log_likelihood
+    log_likelihood, log_prior = source.log_likelihood, source.log_prior
     if log_likelihood is None:
         raise ValueError(
             "The draws hold no log-likelihood (lp__ and emcee's log_prob include the prior); give log_likelihood as a "
             "function or as values, or save it with the draws."
         )
-    log_prior = source.log_prior if log_prior is None else log_prior
     pointwise = _at_draws(log_likelihood, source, "log_likelihood", pointwise=kl is None)
     return Sample(
         _geometry(models, pointwise, kl, first),
@@ -188,9 +184,27 @@ def _check_size(count: int) -> None:
         raise ValueError(f"An epitome needs at least 2 draws, but there are {count}; give some thousands.")
 
 # %% ../../nbs/mmc/12_sample.ipynb #c10a31ad
-def piecewise_geometry(observed: xr.DataArray, cuts: Integers) -> PiecewiseGeometry:
-    """The geometry of draws of cuts along the first dimension of ``observed``."""
-    return PiecewiseGeometry(np.asarray(observed, dtype=float).reshape(len(observed), -1), cuts)
+_EXACT_FAMILIES = {"gaussian", "level"}
+_ROUGH_FAMILIES = {"level_ar1", "trend", "trend_ar1", "poisson", "geometric", "bernoulli"}
+
+
+def piecewise_geometry(data: xr.Dataset, cuts: Integers) -> PiecewiseGeometry:
+    """The geometry of draws of cuts along the first dimension of ``data.observed``. An outlier counts as missing."""
+    observed = np.where(data.get("outlier", False), np.nan, data.observed)
+    return PiecewiseGeometry(observed.reshape(len(observed), -1), cuts)
+
+
+def _check_families(draws: xr.Dataset) -> None:
+    others = set(map(str, np.ravel(draws.get("family", "gaussian")))) - _EXACT_FAMILIES
+    if unknown := others - _ROUGH_FAMILIES:
+        raise ValueError(
+            f"Segments of the family {min(unknown)!r} have no mean and variance to compare; give epitome the array "
+            "draws.cut.values, with a log_likelihood and a kl of your own."
+        )
+    if others:
+        warn(
+            f"Segments of the family {min(others)!r} are summarised by a level and a spread, as if they were Gaussian."
+        )
 
 
 def read_change_points(draws: xr.Dataset, first: int) -> Sample:
@@ -204,5 +218,6 @@ def read_change_points(draws: xr.Dataset, first: int) -> Sample:
         raise ValueError(
             f"Draw {first + bad[0]} has the cuts {cuts[bad[0]]}; they must rise from 1 to at most {n - 1}."
         )
-    geometry = piecewise_geometry(draws.observed, cuts)
+    _check_families(draws)
+    geometry = piecewise_geometry(draws, cuts)
     return Sample(geometry, geometry.cost, cuts, first=first)

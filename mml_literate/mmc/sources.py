@@ -41,9 +41,6 @@ class Source:
         starts = tuple(f"{variable}[" for variable in variables)
         return np.array([name in variables or name.startswith(starts) for name in self.names], dtype=bool)
 
-    def keep(self, columns: Booleans) -> "Source":
-        return replace(self, models=self.models[:, columns], names=list(itertools.compress(self.names, columns)))
-
 
 def as_numbers(values: Any, what: str) -> NDArray[Any]:
     """An array of real numbers, in which a masked value is NaN."""
@@ -105,10 +102,7 @@ def _from_groups(tree: Any) -> Source:
     groups: dict[str, Any] = {name: getattr(tree[name], "dataset", tree[name]) for name in present}
     if "posterior" not in groups:
         raise ValueError("The DataTree has no group 'posterior'; give the Dataset that holds the draws.")
-    posterior = groups.pop("posterior")
-    if "log_prior" in groups and set(groups["log_prior"]) <= set(posterior):
-        posterior = posterior[[name for name in posterior if name in groups["log_prior"]]]
-    return replace(from_xarray(posterior), **groups)
+    return replace(from_xarray(groups.pop("posterior")), **groups)
 
 # %% ../../nbs/mmc/11_sources.ipynb #47aa7235
 LIKELIHOOD_NAMES = ("log_likelihood", "log_lik", "log_like")
@@ -141,7 +135,7 @@ def _read_stan(path: str | os.PathLike[str]) -> pd.DataFrame:
                 rows += bool(line.strip()) and not line.startswith("#")
                 warm_up = max(rows, 0) if line.startswith("# Adaptation terminated") else warm_up
             file.seek(0)
-            table = pd.read_csv(file, comment="#", dtype=float, float_precision="round_trip").iloc[warm_up:]
+            table = pd.read_csv(file, comment="#", dtype=float).iloc[warm_up:]
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)!r} is no CmdStan CSV of numbers: {str(error).strip()}.") from None
     return table.loc[:, ~table.columns.str.endswith("__")]

@@ -41,7 +41,8 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     table = result[[*names, "posterior_mass"]].to_pandas()
     assert isinstance(table, pd.DataFrame)
     if "estimate" in result:
-        return table.join(pd.DataFrame(result.estimate.to_pandas()), rsuffix=" (estimate)")
+        columns = [f"{name} (estimate)" if name in table else name for name in result.parameter.values]
+        return pd.concat([table, pd.DataFrame(result.estimate.values, table.index, columns)], axis=1)
     if "cut" in result:
         cuts = [tuple(_points(result)[_model(result, row).cut]) for row in range(len(table))]
         return table.assign(n_segments=result.n_segments.values, cut_labels=cuts)
@@ -99,7 +100,8 @@ def _plot_change_points(result: xr.Dataset, axes: "dict[str, Axes]", row: int) -
     for column in range(observed.shape[1]):
         colour = _colour(regions[row] + column)
         mu, sigma = np.repeat(model.mu[:, column], 2), np.repeat(model.sigma[:, column], 2)
-        ax.plot(x[few], observed[few, column], ".", color=GREY if observed.shape[1] == 1 else colour, markersize=2)
+        dots = GREY if observed.shape[1] == 1 else colour
+        ax.plot(x[few], observed[few, column], ".", color=dots, markersize=3 if few.size < 500 else 1)
         for width in (1, 2):
             ax.fill_between(corners, mu - width * sigma, mu + width * sigma, color=colour, alpha=0.15, linewidth=0)
         ax.plot(corners, mu, color=colour)
@@ -166,7 +168,7 @@ def _arguments(result: xr.Dataset, models: Sequence[Any] | None) -> tuple[Any, C
     if "estimate" in result:
         return result.estimate.values.copy(), lambda rows: result.draws.values[rows]
     if "cut" in result:
-        geometry = piecewise_geometry(result.observed, result.draw_cut.values)
+        geometry = piecewise_geometry(result, result.draw_cut.values)
         estimates = _curve_models([_model(result, row) for row in range(result.sizes["region"])], result.observed)
         return estimates, lambda rows: _curve_models([geometry.member(i).model for i in rows], result.observed)
     numbers = result["draw"].values
