@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+TABLES ?= nbs/segmentation/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install lab export bench
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install lab export bench tables
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -41,6 +42,10 @@ export: $(VENV)/.dev  ## Format and clean the notebooks, then write the package 
 
 bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ..."] [SERIES=folder]
 	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(SERIES),--series "$(SERIES)")
+
+tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the notebooks draw: make tables [TABLES=file.nc]
+	$(BIN)/python -c "from mml_literate.segmentation.experiments import grouping_tables; \
+	tables = grouping_tables(progress=True); tables.to_netcdf('$(TABLES)'); print(tables)"
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import mml_literate as mml
+from mml_literate.segmentation.synthetic import generate, random_cuts
 from tests.benchmarks.measure import report
 from tests.segmentation.scores import covering, f1, turing_series
 
@@ -39,18 +40,12 @@ def turing(folder):
         report(f"{len(series)} Turing series, covering / F1: {name}", "{:.3f} / {:.3f}".format(*scores), target=target)
 
 
-def random_sizes(rng, size, order):
-    """Sizes of a partition drawn evenly from those whose segments have at least three points."""
-    cuts = np.sort(rng.choice(size - 2 * order - 1, order - 1, replace=False)) + 1 + 2 * np.arange(1, order)
-    return np.diff([0, *cuts, size])
-
-
 def paper_s2(trials=30):
     rng, right = np.random.default_rng(0), {"auto": 0, "gaussian": 0}
     for size in (20, 40, 80, 160, 320):
         for order in range(1, min(7, size // 3) + 1):
             for _ in range(trials):
-                y = rng.normal(*np.repeat(rng.random((2, order)), random_sizes(rng, size, order), axis=1))
+                y = generate("S2", size, order, rng=rng).values
                 for family in right:
                     right[family] += mml.segment(y, family=family).n_segments.item() == order
     report("S2: right counts of auto, against gaussian", 100 * right["auto"] / right["gaussian"], "%", "90")
@@ -60,7 +55,7 @@ def intervals(trials=400):
     rng, held = np.random.default_rng(0), []
     for _ in range(trials):
         order = rng.integers(2, 5)
-        sizes, variances = random_sizes(rng, 200, order), 2 / rng.gamma(4, size=order)
+        sizes, variances = np.diff([0, *random_cuts(200, order, rng), 200]), 2 / rng.gamma(4, size=order)
         y = rng.normal(*np.repeat([rng.normal(0, np.sqrt(2 * variances)), np.sqrt(variances)], sizes, axis=1))
         result, cuts = mml.segment(y), np.cumsum(sizes)[:-1]
         if result.n_segments == order:
