@@ -49,7 +49,7 @@ class _Series:
         y = frame.iloc[:, 0].to_numpy(float, copy=True, na_value=np.nan)
         if not np.isfinite(y).all():
             raise ValueError(f"Point {np.argmin(np.isfinite(y))} of data is not finite; drop it, or use mml.segment.")
-        dim = str(frame.index.name or "position")
+        dim = str(frame.index.name or "index").replace("/", "_")  # netCDF allows no slash in a name.
         self.observed = xr.DataArray(y, {dim: (dim, *store_labels(frame.index))}, [dim])
         self.sums = np.cumsum(np.r_[0, y - y.mean()][:, None] ** [1, 2], axis=0)
         self.floor = max(hidden_variance(y), RESOLUTION * float(y.var()))

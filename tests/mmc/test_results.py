@@ -15,7 +15,7 @@ from tests.mmc import oracles
 
 DRAWS, LOG_LIKELIHOOD = oracles.two_modes(2, 9, np.random.default_rng(0), 600, share=0.5)
 MODELS = [{"at": row} for row in DRAWS]
-TIMES = pd.date_range("2024-03-30", periods=60, freq="h", tz="Europe/Zurich", name="Zeit $_$")
+TIMES = pd.date_range("2024-03-30", periods=60, freq="h", tz="Europe/Zurich", name="Zeit/é $_$")
 SERIES = pd.Series(np.random.default_rng(0).normal(size=60).round(1) + 4 * (np.arange(60) >= 30), TIMES)
 
 
