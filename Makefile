@@ -44,7 +44,7 @@ bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ...
 	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(SERIES),--series "$(SERIES)")
 
 tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the notebooks draw: make tables [TABLES=file.nc]
-	$(BIN)/python -c "from mml_literate.segmentation.experiments import grouping_tables; \
+	$(BIN)/python -c "from mml_literate.segmentation import grouping_tables; \
 	tables = grouping_tables(progress=True); tables.to_netcdf('$(TABLES)'); print(tables)"
 
 $(BIN)/python:

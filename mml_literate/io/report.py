@@ -73,10 +73,13 @@ def as_text(result: xr.Dataset) -> str:
     count, length = int(result[f"n_{things}"]), float(result["message_length"])
     family = f", family {result['family'].item()}" if "family" in result and result["family"].size == 1 else ""
     legend = "\nWith probability 95%, a segment starts between earliest and latest." * (one == "segment" and count > 1)
+    choice = f"{count} {one if count == 1 else things} in {result['label'].size:,} rows{family}"
+    parts, criterion = _table(result.mml.summary().reset_index()) + legend, result.attrs.get("criterion", "mml")
+    if criterion == "least_squares":
+        return f"{choice}; the sum of squares is {_number(length)}.\n\n{parts}"
     return (
-        f"{count} {one if count == 1 else things} in {result['label'].size:,} rows{family}; "
-        f"the message takes {length:,.2f} nits.\n\n{_table(result.mml.summary().reset_index())}{legend}\n\n"
-        f"Odds of each number of {things}, against the best:\n{_table(_odds(result, things))}"
+        f"{choice}; {'the message takes' if criterion == 'mml' else criterion.upper() + ' is'} {length:,.2f} nits.\n\n"
+        f"{parts}\n\nOdds of each number of {things}, against the best:\n{_table(_odds(result, things))}"
     )
 
 # %% ../../nbs/io/14_report.ipynb #0d096a58

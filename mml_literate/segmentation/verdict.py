@@ -27,17 +27,17 @@ from .sweep import Advance, portion, silent
 
 # %% ../../nbs/segmentation/25_verdict.ipynb #d7f88676
 _MOST_SECONDS, _MOST_BYTES = 900, 4e9
+_N_PENALTIES = 4
 
 
-def _partitions(model: Criterion, n_orders: int, penalties: Floats, advance: Advance) -> list[Integers]:
-    seconds, memory = model.work(n_orders + penalties.size)
+def _check_work(model: Criterion, n_orders: int) -> None:
+    seconds, memory = model.work(n_orders + _N_PENALTIES)
     if seconds > _MOST_SECONDS or memory > _MOST_BYTES:
         cost = f"{seconds / 60:,.0f} minutes" if seconds > _MOST_SECONDS else f"{memory / 1e9:,.0f} GB"
         raise ValueError(
             f"This criterion has only an exact search, which for {model.size:,} points and {n_orders:,} orders would "
             f"take about {cost}; use criterion='mml', or a part of the series."
         )
-    return model.best_partitions(n_orders, penalties, advance)
 
 
 def search_orders(model: Criterion, cap: int, advance: Advance = silent) -> dict[int, Integers]:
@@ -48,9 +48,11 @@ def search_orders(model: Criterion, cap: int, advance: Advance = silent) -> dict
     bounds, least, unsettled = np.full(structure.size, -np.inf), np.inf, n_cuts >= cap
     while cap or unsettled.any():
         waiting = np.flatnonzero(unsettled)
-        tried = waiting[np.geomspace(1, waiting.size, 4).round().astype(int) - 1] if waiting.size else waiting
+        tried = (
+            waiting[np.geomspace(1, waiting.size, _N_PENALTIES).round().astype(int) - 1] if waiting.size else waiting
+        )
         penalties = np.unique(slopes[tried - 1])
-        for column, cuts in enumerate(_partitions(model, cap, penalties, advance)):
+        for column, cuts in enumerate(model.best_partitions(cap, penalties, advance)):
             found.setdefault(cuts.size + 1, cuts)
             cost = model.lengths(np.r_[0, cuts, model.size]).sum()
             least = min(least, cost + structure[cuts.size])
@@ -92,6 +94,9 @@ class Verdict(Explanation):
     def best_cuts(self, order: int) -> Integers:
         return self.partitions[order]
 
+    def capped(self, options: Options) -> bool:
+        return options.n_segments is None and self.solution.log_odds_beyond > 0
+
     def family_lengths(self) -> list[dict[str, float]]:
         return [{family.name: self.message_length} for family in self.model.families]
 
@@ -101,8 +106,9 @@ def judge(model: Criterion, options: Options, advance: Advance = silent) -> Verd
     given, limit = options.n_segments, options.max_segments
     check_order(model, given)
     cap = min(limit or max(model.first_cap, given or 1), model.most_segments)
+    _check_work(model, cap)
     if isinstance(model, LeastSquares):
-        found = dict(enumerate(_partitions(model, cap, np.empty(0), advance), 1))
+        found = dict(enumerate(model.best_partitions(cap, np.empty(0), advance), 1))
     else:
         found = search_orders(model, cap, portion(advance, 0.9))
     scores = {order: partition_length(model, cuts) for order, cuts in sorted(found.items())}

@@ -14,6 +14,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import norm
 
 import mml_literate as mml
+from mml_literate.io.report import as_text
 from mml_literate.segmentation.family import Signal
 from mml_literate.segmentation.verdict import CRITERIA
 from tests.segmentation import oracles
@@ -203,6 +204,8 @@ def test_a_result_saves_plots_and_summarises(criterion, tmp_path):
     assert loaded.order_probability.sum() == pytest.approx(1) and loaded.order_probability.idxmax() == loaded.n_segments
     np.testing.assert_allclose(loaded.mml.summary()["mu"], y.groupby(loaded.label.values).mean())
     assert criterion.replace("_", " ") in loaded.mml.plot().get_title("left").lower()
+    text = as_text(loaded)
+    assert "message" not in text and ("nits" in text) == ("sum of squares" not in text) == (criterion in CHOOSING)
     with pytest.raises(ValueError, match="no posterior"):
         loaded.mml.sample()
 
@@ -267,7 +270,8 @@ def test_a_cap_that_binds_warns(criterion):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert run(y, criterion, n_segments=4).n_segments == 4
-        assert run(y, criterion, max_segments=55).n_segments >= 12
+        free = run(y, criterion).n_segments.item()
+        assert run(y, criterion, max_segments=free).n_segments == free >= 12
 
 
 def test_mmlob_takes_the_prior():
