@@ -136,7 +136,7 @@ def solve_fast(
 ) -> Solution:
     """MML-I on the grid of a survey."""
     n_nodes, expected = found.grid.nodes.size, n_segments or min(found.n_cuts, max_segments or np.inf)
-    if expected > 4 * _CUTS_IN_A_PIECE and n_nodes**2 * (expected + 30) > 1e10:
+    if expected > 4 * _CUTS_IN_A_PIECE and n_nodes**2 * (expected + 30) > 2e10:
         solution = _solve_in_pieces(model, found, n_segments, max_segments, portion(advance, 0.6))
         cuts, lower, upper = _polish(model, found.grid.nodes, solution.cuts, portion(advance, 0.4))
         return replace(solution, cuts=cuts, lower=lower, upper=upper)

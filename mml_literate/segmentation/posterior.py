@@ -68,7 +68,7 @@ def run_sweeps(
     *,
     limit: int | None = None,
     both: bool = True,
-    tolerance: float = 1e-6,
+    tolerance: float = 1e-4,
     advance: Advance = silent,
 ) -> Sweeps:
     """Sweep for orders up to ``cap``; raise the cap, as far as ``limit``, until the orders beyond it do not matter."""

@@ -40,6 +40,9 @@ def index_time(index: pd.Index) -> Floats:
 # %% ../../nbs/segmentation/19_series.ipynb #cb082a1c
 def detect_accuracy(values: Floats) -> float:
     """The step to which the values were recorded. A constant has a step of 1, unless that is lost in its size."""
+    if values.size > 2**16:  # Sorting a long series is slow, and 32 stretches of it say as much, if they vary.
+        sample = values[np.linspace(0, values.size - 1024, 32).astype(np.int64)[:, None] + np.arange(1024)].ravel()
+        values = sample if np.unique(sample).size > 5 else values
     step = recorded_step(values)
     if step is not None:
         return step

@@ -10,7 +10,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from ..core.lengths import Floats, Integers
 from ..core.running import checkpoint, thread_map
@@ -45,16 +44,22 @@ def scan(model: Model) -> list[tuple[int, Integers, Floats]]:
     return found
 
 # %% ../../nbs/segmentation/15_survey.ipynb #af2b522b
+def _allowed(n_cuts: float) -> float:
+    """The probability that one node may stand for. A series with few cuts can afford a finer grid."""
+    return min(max(n_cuts / 8000, 0.002), 0.05)
+
+
 def _first_nodes(model: Model, least_cuts: int) -> tuple[Integers, float]:
     peaks, n_cuts = scan(model), float(least_cuts)
     for stride, _, saved in peaks:
         count, saved = 0.0, saved[saved > 0]
         for _ in range(5):
-            count = float(expit(saved + math.log(stride) - model.penalty(count)).sum())
+            count = float(np.count_nonzero(saved + math.log(stride) > model.penalty(count) + 1))
         n_cuts = max(n_cuts, count)
-    nodes = [np.linspace(0, model.size, min(model.size, 512 + int(4 * n_cuts)) + 1).round().astype(np.int64)]
+    even = min(512 + int(4 * n_cuts), model.size)
+    nodes = [np.linspace(0, model.size, even + 1).round().astype(np.int64)]
     for stride, places, saved in peaks:
-        likely = places[saved + math.log(stride) - model.penalty(n_cuts + 1) > -4]
+        likely = places[saved + math.log(stride) - model.penalty(n_cuts + 1) > math.log(4 * _allowed(n_cuts))]
         nodes += [likely - stride, likely, likely + stride]
     return np.unique(np.concatenate(nodes)), n_cuts
 
@@ -72,20 +77,27 @@ class Survey:
         """The expected number of cuts."""
         return float(self.mass.sum())
 
+    def merged(self, mass: float, even: float, apart: bool = False) -> "Survey":
+        """Fewer nodes: the likeliest of each group that holds about ``mass`` or spans ``1 / even`` of the series.
+
+        Each takes a width that keeps its group's probability. With ``apart``, a heavy node and its neighbours stay
+        single, so that a faint cut beside a sure one still counts as a further cut.
+        """
+        nodes, density = self.grid.nodes, self.mass / self.grid.widths + 1e-200
+        steps = np.floor(np.cumsum(self.mass) / mass + nodes / nodes[-1] * even)[1:-1]
+        if apart:
+            steps += np.cumsum(np.convolve(self.mass > mass, np.ones(4))[2:-3] > 0)
+        firsts = np.flatnonzero(np.diff(steps, prepend=-1))
+        chosen = np.lexsort((-density[1:-1], steps))[firsts] + 1
+        masses = np.add.reduceat((density * self.grid.widths)[1:-1], firsts)
+        grid = Grid(np.r_[0, nodes[chosen], nodes[-1]], np.r_[1, masses / density[chosen], 1])
+        return Survey(grid, np.r_[0, masses, 0], self.penalty)
+
     def coarse(self) -> Grid:
-        """A grid of fewer nodes, enough to compare models: the peaks of probability, and an even share of the rest."""
-        nodes, density = self.grid.nodes, self.mass / self.grid.widths
-        if nodes.size <= 1000:
+        """A grid that is enough to compare models."""
+        if self.grid.nodes.size <= 1000:
             return self.grid
-        progress = np.floor(
-            np.cumsum(self.mass) * max(2, 500 / (self.n_cuts + 1)) + nodes / nodes[-1] * (256 + self.n_cuts)
-        )
-        group = np.cumsum(np.diff(progress, prepend=-1) > 0)[1:-1]
-        ranked = np.lexsort((-density[1:-1], group))
-        firsts = np.flatnonzero(np.diff(group, prepend=0))
-        chosen = ranked[firsts] + 1
-        widths = np.add.reduceat(self.mass[1:-1] + 1e-200 * self.grid.widths[1:-1], firsts) / (density[chosen] + 1e-200)
-        return Grid(np.r_[0, nodes[chosen], nodes[-1]], np.r_[1, np.maximum(widths, 1), 1])
+        return self.merged(min(0.5, (self.n_cuts + 1) / 500), 256 + self.n_cuts).grid
 
 
 def _weigh(model: Model, grid: Grid, n_cuts: float, advance: Advance) -> Survey:
@@ -102,9 +114,9 @@ def _weigh(model: Model, grid: Grid, n_cuts: float, advance: Advance) -> Survey:
 
 
 def _divide(found: Survey) -> Integers:
-    """New nodes for the gaps that hold too much probability. A series with few cuts can afford a finer grid."""
+    """New nodes for the gaps that hold too much probability."""
     nodes, density = found.grid.nodes, found.mass / found.grid.widths
-    gaps, allowed = np.diff(nodes), np.clip(found.n_cuts / 4000, 0.002, 0.05)
+    gaps, allowed = np.diff(nodes), _allowed(found.n_cuts)
     excess = gaps * np.maximum(density[:-1], density[1:]) / allowed
     added = np.where(excess > 2, np.minimum(np.minimum(excess, gaps), 12) - 1, 0).astype(np.int64)
     gap = np.repeat(np.arange(gaps.size), added)
@@ -121,4 +133,7 @@ def survey(model: Model, least_cuts: int = 0, start: Survey | None = None, advan
         if added.size <= nodes.size // 200 and abs(found.n_cuts - n_cuts) < 1 + 0.05 * n_cuts:
             break
         nodes, n_cuts = np.sort(np.r_[nodes, added]), found.n_cuts
+    if nodes.size <= model.size and model.size**2 < 4e7 * (found.n_cuts + 1):
+        found = _weigh(model, Grid.full(model.size), max(found.n_cuts, least_cuts), portion(advance, 0.1))
+        return found.merged(_allowed(found.n_cuts), 512 + 8 * found.n_cuts, apart=True) if model.size > 2000 else found
     return found
