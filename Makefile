@@ -4,7 +4,7 @@ TABLES ?= nbs/segmentation/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install lab export bench tables
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-browser lab export bench tables
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -32,6 +32,10 @@ test-wheel: $(VENV)/.dev  ## Install the wheel in a clean environment, and segme
 
 test-install: $(VENV)/.dev  ## The same from the source distribution, and from a git URL of the last commit
 	$(BIN)/python -m tests.packaging sdist git
+
+test-browser: $(VENV)/.browser  ## Use the panels in JupyterLab: make test-browser [CHROMIUM=program] [SCREENSHOTS=folder]
+	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/pytest -q -x tests/browser
 
 lab: $(VENV)/.dev  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab nbs/index.ipynb

@@ -1,0 +1,105 @@
+"""A JupyterLab of our own on loopback, and a notebook open in a real browser."""
+
+import ast
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import sync_playwright
+
+from tests.browser import chromium
+
+PATIENCE = 300  # Seconds, for a busy machine that has compiled nothing yet. Each wait ends as soon as it can.
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+
+
+def until(condition, what):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def server(folder):
+    """Serve `folder`, with no settings of the user's. Gives the address, with {} for the path."""
+    for name, values in SETTINGS.items():
+        file = folder / f"config/lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True)
+        file.write_text(json.dumps(values))
+    places = {f"JUPYTER_{name.upper()}_DIR": str(folder / name) for name in ("config", "data", "runtime")}
+    places |= {"IPYTHONDIR": str(folder / "ipython"), "PYTHONPATH": str(Path(__file__).parents[2])}
+    options = """--no-browser --allow-root --ip=127.0.0.1 --port=0 --LabApp.expose_app_in_browser=True
+        --LabApp.extension_manager=readonly --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"""
+    token, log = secrets.token_hex(16), folder / "lab.log"
+    with log.open("w") as output:
+        command = [sys.executable, "-m", "jupyterlab", *options.split()]
+        environment = os.environ | places | {"JUPYTER_TOKEN": token}
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+
+    def started():
+        assert process.poll() is None, log.read_text()
+        return "is running at" in log.read_text() and next((folder / "runtime").glob("jpserver-*.json"), None)
+
+    try:
+        port = json.loads(until(started, "JupyterLab").read_text())["port"]
+        yield f"http://127.0.0.1:{port}/lab/tree/{{}}?token={token}"
+    finally:
+        process.terminate()
+        process.wait(PATIENCE)
+
+
+class Notebook:
+    """The notebook in a page."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def ask(self, expression):
+        """The value of an expression in the kernel, after all that was sent there before."""
+        reply = self.page.evaluate(
+            f"""async value => {{
+                const request = {{code: '', silent: true, user_expressions: {{value}}}};
+                return (await {SESSION}.session.kernel.requestExecute(request).done).content;
+            }}""",
+            f"repr({expression})",
+        )["user_expressions"]["value"]
+        assert reply["status"] == "ok", reply
+        return ast.literal_eval(ast.literal_eval(reply["data"]["text/plain"]))
+
+    def output(self, cell):
+        return self.page.locator(".jp-Notebook .jp-CodeCell").nth(cell).locator(".jp-OutputArea")
+
+
+@contextmanager
+def running_notebook(folder, cells):
+    """Open a notebook of these cells, and run them all."""
+    program = chromium.find()
+    assert program, chromium.ADVICE
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
+    nbformat.write(book, folder / "panels.ipynb")
+    with server(folder) as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=[*QUIET.split(), "--disable-sync"])
+        page = browser.new_page(viewport={"width": 1400, "height": 1200})
+        page.set_default_timeout(1000 * PATIENCE)
+        page.goto(address.format("panels.ipynb"))
+        page.wait_for_function(f"{SESSION}?.session?.kernel?.status === 'idle'")
+        page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+        errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
+        assert not errors, errors
+        yield Notebook(page)
+        browser.close()
