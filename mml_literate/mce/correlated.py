@@ -152,9 +152,9 @@ class CorrelatedGaussians(Gaussians):
         return estimate._replace(parameters=_with_root(mean, variance[..., None] * self._identity))
 
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
-        assert previous is not None
+        root = previous.parameters[2] if previous else self._identity[None].repeat(len(share), axis=0)
         moments = np.zeros((len(share), 3 + len(self.x), len(self.x)))
-        _add_products(self.x, self._gappy, centre, previous.parameters[2], share, moments)
+        _add_products(self.x, self._gappy, centre, root, share, moments)
         moments[:, 2, 0] = share.sum(axis=1)
         return moments
 
@@ -168,7 +168,7 @@ class CorrelatedGaussians(Gaussians):
         return moments
 
     def fit(self, share: Floats, previous: Estimate | None) -> Estimate:
-        return super().fit(share, previous or self._start(share))
+        return super().fit(share, previous or (self._start(share) if self._gappy.size else None))
 
     def _cost_of_correlations(self, covariance: Floats, pairs: Floats) -> Floats:
         """What correlations known from ``pairs`` rows add to the cost of the standard deviations."""

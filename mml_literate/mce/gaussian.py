@@ -73,9 +73,13 @@ class Gaussians(Family):
 
     def fit(self, share: Floats, previous: Estimate | None) -> Estimate:
         # Sums about the last means keep their digits when a class is narrow and far from the origin.
-        previous = previous or super().fit(share, None)
-        centre = previous.parameters[0]
+        centre = previous.parameters[0] if previous else self._means(share)
         return self.estimate(self._moments(share, centre, previous), centre)
+
+    def _means(self, share: Floats) -> Floats:
+        moments = np.zeros((len(share), 3, len(self.x)))
+        _add_moments(self.x, np.zeros((len(share), len(self.x))), share, moments)
+        return moments[:, 1] / np.maximum(moments[:, 0], 1e-300)
 
     def _pooled(self, values: Floats, axis: int = -2) -> Floats:
         return values.sum(axis=axis, keepdims=True) if self.shared else values

@@ -160,8 +160,8 @@ def _with_copies(rows: Rows, fit: Fit) -> Fit:
     model = Model(replace(rows.distinct, weights=total), fit.form)
     once, settled = model.improve(fit, 1), model.improve(fit)
     before, after = (model.lengths(each).argmin(axis=0) for each in (fit, settled))
-    spread = [each.estimates[0].cost for each in (once, settled)]
-    return settled if np.mean(before == after) > 0.9 and abs(spread[1] - spread[0]) < fit.k else once
+    collapsed = settled.cost > once.cost + fit.k  # A class that shrinks onto copies must be stated far more finely.
+    return once if collapsed or np.mean(before == after) < 0.9 else settled
 
 
 def cluster_result(

@@ -99,13 +99,12 @@ class _Ladder:
 # %% ../../nbs/mce/10_search.ipynb #17c9bef3
 def _climb(ladders: list[_Ladder], k: int, rival: float, threaded: bool) -> None:
     """Take each ladder from ``k`` classes to ``k + 1``."""
-    if k < 3:
-        thread_map(lambda ladder: ladder.race(ladder.more(k), rival), ladders, threaded)
-        return
     leader, *others = sorted(ladders, key=lambda ladder: ladder.fits[k].length)
     leader.race(leader.more(k), rival)
-    lent = leader.shares(k + 1)
-    thread_map(lambda ladder: ladder.race([lent, next(ladder.more(k))], rival), others, threaded)
+    lent, rival = leader.shares(k + 1), min(rival, leader.fits[k + 1].length)
+    thread_map(
+        lambda other: other.race(other.more(k) if k < 3 else [lent, next(other.more(k))], rival), others, threaded
+    )
 
 # %% ../../nbs/mce/10_search.ipynb #d06e08cf
 def _revisit(ladders: list[_Ladder], best: Fit, threaded: bool) -> None:

@@ -47,7 +47,7 @@ def k_means(points: Floats, weights: Floats, k: int, rng: np.random.Generator, s
 
 # %% ../../nbs/mce/09_starts.ipynb #490f7367
 def _directions(centred: Floats) -> Floats:
-    """Directions as columns, the longest axis first."""
+    """Directions as columns: the longest axis, then the least Gaussian directions and the shortest axis."""
     n, d = centred.shape
     if n <= 2 * d:
         return centred.T @ np.linalg.eigh(centred @ centred.T)[1][:, -1:]
@@ -75,10 +75,9 @@ def splits(points: Floats, measured: int) -> tuple[tuple[float, Booleans], tuple
     Only the first ``measured`` coordinates are searched for a gap; an indicator always has one.
     """
     centred = points - points.mean(axis=0)
-    longest = centred @ _directions(centred)[:, 0] if measured < points.shape[1] else None
     part = centred[:, :measured] if measured else centred
     projected = np.vstack([(part @ _directions(part)).T, part.T[: measured if measured > 1 else 0]])
-    longest = projected[0] if longest is None else longest
+    longest = projected[0] if part.shape == centred.shape else centred @ _directions(centred)[:, 0]
     saving, threshold = _thresholds(projected)
     best = saving.argmax()
     return (float(saving[best]), projected[best] > threshold[best]), (float(longest @ longest), longest > 0)

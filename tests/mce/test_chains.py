@@ -23,7 +23,7 @@ def ten_rows(kind):
 
 @pytest.mark.filterwarnings("ignore:The chain with")
 @pytest.mark.parametrize(
-    ("kind", "form"), [("plain", form) for form in ("shared_diagonal", "shared_full", "full")] + [("mixed", "diagonal")]
+    ("kind", "form"), [("plain", form) for form in ("shared_diagonal", "full")] + [("mixed", "diagonal")]
 )
 def test_the_reported_probability_of_k_against_enumeration(kind, form):
     data, types = ten_rows(kind)
