@@ -175,15 +175,18 @@ class Ensemble:
             self.order_probability(),
             self.population_lengths(),
         )
-        solved = np.isfinite(population)
+        solved, naming = np.isfinite(population), np.log(len(self._forms))
         result = result.assign(
             order_probability=("order", probability),
             order_estimator="particle filter" if self._particles else "corrected message length",
             population_solved=("order", solved),
             population_length=("order", population),
-            trace_length=trace["message_length"],
-            trace_partition_length=trace["partition_length"],
+            trace_length=trace["message_length"] + naming,
+            trace_partition_length=trace["partition_length"] + naming,
             r_hat=("chain", _r_hat(trace["message_length"].values)),
         ).assign_coords(draw=np.arange(trace.sizes["draw"]))
         result = result.assign(self._sampled(result, probability))
-        return result.assign(xr.concat(self._jumps, "jump")) if self._jumps else result
+        if not self._jumps:
+            return result
+        jumps = xr.concat(self._jumps, "jump")
+        return result.assign(jumps).assign(jump_length=jumps["jump_length"] + naming)
