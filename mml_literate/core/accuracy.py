@@ -9,26 +9,25 @@ __all__ = ['distinct_gaps', 'recorded_step']
 import numpy as np
 
 from .lengths import Floats
+from .running import strict_kernel
 
 # %% ../../nbs/core/06_accuracy.ipynb #7f00b4fb
-def _common_step(gaps: Floats, noise: float) -> float | None:
-    """The greatest common divisor of sorted gaps that are each uncertain by ``noise``."""
-    step, error = float(gaps[0]), noise
+@strict_kernel
+def _common_step(gaps: Floats, noise: float) -> float:
+    """The greatest common divisor of sorted gaps that are each uncertain by ``noise``, or 0 if they have none."""
+    step, error, tested = gaps[0], noise, 0
     while step > 16 * max(error, noise):
-        within_reach = gaps[: np.searchsorted(gaps, step * (step / 8 - noise) / error, side="right")]
-        multiple = np.rint(within_reach / step)
-        remainder, allowed = np.abs(within_reach - multiple * step), noise + multiple * error
-        failed = remainder > allowed
-        if failed.any():
-            first = failed.argmax()
-            step, error = float(remainder[first]), float(allowed[first])
-        elif within_reach.size == 0:
-            break
-        elif noise / multiple[-1] < error / 2:
-            step, error = float(within_reach[-1] / multiple[-1]), float(noise / multiple[-1])
+        if tested == gaps.size:
+            return step
+        multiple = np.rint(gaps[tested] / step)
+        remainder, allowed = abs(gaps[tested] - multiple * step), noise + multiple * error
+        if allowed > step / 8:  # This gap and the longer ones cannot be decided.
+            return step if 2 * tested >= gaps.size else 0.0
+        if remainder > allowed:
+            step, error, tested = remainder, allowed, 0
         else:
-            return step if 2 * within_reach.size >= gaps.size else None
-    return None
+            step, error, tested = gaps[tested] / multiple, noise / multiple, tested + 1
+    return 0.0
 
 # %% ../../nbs/core/06_accuracy.ipynb #c5124ed5
 def distinct_gaps(values: Floats) -> tuple[Floats, float]:
@@ -48,7 +47,7 @@ def _finest_step(values: Floats, gaps: Floats, noise: float) -> float | None:
     if single and (step := _common_step(gaps, single_noise)):
         return step
     # A shift of origin leaves errors that the values' present size does not show, so try a looser bound too.
-    return _common_step(gaps, noise) or _common_step(gaps, max(noise, 1e-5 * float(gaps[0])))
+    return _common_step(gaps, noise) or _common_step(gaps, max(noise, 1e-5 * float(gaps[0]))) or None
 
 # %% ../../nbs/core/06_accuracy.ipynb #c9884e1d
 def _on_commonest_grid(values: Floats, gaps: Floats) -> Floats:

@@ -62,6 +62,7 @@ def _chains(shape: tuple[int, ...]) -> Integers | None:
 def _table(variables: Mapping[Any, Any], shape: tuple[int, ...], labels: Mapping[Any, Any] | None = None) -> Source:
     """Flatten variables whose leading axes are ``shape``. ``labels`` names the entries along their other axes."""
     names, blocks = [], []
+    check_limit("draws", math.prod(shape), "thin them")
     check_limit("values in a table", sum(np.size(values) for values in variables.values()), "thin the draws")
     for name, values in variables.items():
         if values.shape[: len(shape)] != shape:

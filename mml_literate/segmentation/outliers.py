@@ -55,7 +55,7 @@ def suspects(signal: Signal) -> Integers:
     drift = _middle(steps[:: 1 + y.size // 20_000])
     sizes = np.abs(steps - drift) / 0.954  # The median of |a - b| for standard Gaussian a and b
     level = y - drift * np.arange(y.size)
-    distance = np.abs(level - running_median(level))
+    distance = np.abs(level - running_median(running_median(level)))
     found = np.flatnonzero(distance > 4 * max(float(_middle(sizes[:: 1 + y.size // 20_000])), signal.accuracy / 2))
     blocks = np.lib.stride_tricks.sliding_window_view(sizes, min(_BLOCK, sizes.size))
     nearby = _middle(blocks[np.clip(found - _BLOCK // 2, 0, len(blocks) - 1)])

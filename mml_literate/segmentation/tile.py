@@ -66,11 +66,15 @@ def _best_start(openings: Floats, column: int, rest: Floats, count: int) -> int:
     return key & (TILE - 1)
 
 
+@inlined
+def _factor(excess: float) -> float:
+    return vector_exp(-excess) if excess < _CLIP else 0.0
+
+
 @kernel
 def _exponentiate(lengths: Floats, row: int, floor: float, count: int, out: Floats) -> None:
     for j in range(count):
-        excess = lengths[row, j] - floor
-        out[row, j] = vector_exp(-excess) if excess < _CLIP else 0.0
+        out[row, j] = _factor(lengths[row, j] - floor)
 
 
 @kernel
@@ -137,35 +141,43 @@ def _admit_all(tables: Tables, starts: Integers, cost: Floats, tile: _Starts) ->
             best_openings[column, j] -= floor
 
 
-@inlined
-def _admit_one(tables: Tables, start: int, j: int, tile: _Starts) -> None:
-    total, best, _, _, log_widths, penalties, _ = tables
-    shifts, openings, floors, factors, best_openings, best_floors = tile
-    least = np.inf
-    for column in range(floors.size):
-        openings[column, j] = _opening(total, start, column, penalties) - log_widths[start]
-        least = min(least, openings[column, j])
-    shifts[j] = -least if least < np.inf else 0.0
-    for column in range(floors.size):
-        opening = openings[column, j] = openings[column, j] + shifts[j]
-        if opening < floors[column] - _SLACK:
-            floors[column] = opening
-            _exponentiate(openings, column, opening, j, factors)
-        excess = opening - floors[column]
-        factors[column, j] = vector_exp(-excess) if excess < _CLIP else 0.0
-    for column in range(best_floors.size):
-        best_openings[column, j] = abs(_opening(best, start, column, penalties) + shifts[j])  # abs: rounding below 0
+@kernel
+def _admit_one(tables: Tables, start: int, j: int, tile: _Starts, across: Floats) -> None:
+    least, n_columns = np.inf, tile.floors.size
+    for column in range(n_columns):
+        across[0, column] = _opening(tables.total, start, column, tables.penalties) - tables.log_widths[start]
+        least = min(least, across[0, column])
+    shift = tile.shifts[j] = -least if least < np.inf else 0.0
+    for column in range(n_columns):
+        opening = tile.openings[column, j] = across[0, column] + shift
+        if opening < tile.floors[column] - _SLACK:
+            tile.floors[column] = opening
+            _exponentiate(tile.openings, column, opening, j, tile.factors)
+        across[0, column] = opening - tile.floors[column]
+    for column in range(across.shape[1]):
+        across[0, column] = _factor(across[0, column])
+    for column in range(n_columns):
+        tile.factors[column, j] = across[0, column]
+    for column in range(tile.best_floors.size):  # abs, because rounding may go below 0
+        tile.best_openings[column, j] = abs(_opening(tables.best, start, column, tables.penalties) + shift)
 
 # %% ../../nbs/segmentation/04_tile.ipynb #384e5a1a
+@inlined
+def _padded(count: int) -> int:
+    """Rows are padded with impossible starts to a whole number of vectors, because a loop's leftovers run singly."""
+    return (count + 31) & -32
+
+
 @kernel
 def absorb(tables: Tables, starts: Integers, first: int, cost: Floats) -> None:
     """Count the segments from ``starts[j]`` to node ``first + i + 1``, whose lengths are ``cost[i, j]``."""
     total, best, previous, places, _, penalties, min_size = tables
-    n_columns, n_best, width = total.shape[1], best.shape[1], cost.shape[1]
-    shifts, openings, factors = np.empty(width), np.empty((n_columns, width)), np.empty((n_columns, width))
-    floors, best_openings, best_floors = np.full(n_columns, np.inf), np.empty((n_best, width)), np.zeros(n_best)
+    n_columns, n_best, width = total.shape[1], best.shape[1], _padded(starts.size)
+    shifts, floors, best_floors = np.empty(width), np.full(n_columns, np.inf), np.zeros(n_best)
+    openings, best_openings = np.full((n_columns, width), np.inf), np.full((n_best, width), np.inf)
+    factors, rest = np.zeros((n_columns, width)), np.full((1, width), np.inf)
     tile = _Starts(shifts, openings, floors, factors, best_openings, best_floors)
-    rest, shared, scratch = np.empty((1, width)), np.empty((1, width)), np.empty((1, width))
+    shared, scratch, across = np.empty((1, width)), np.empty((1, width)), np.zeros((1, _padded(n_columns)))
     wanted, sums, offsets = np.empty(n_columns, np.int64), np.empty(n_columns), np.empty(n_columns)
     diagonal, count = starts[-1] >= first, _ZERO
     if not diagonal:
@@ -174,11 +186,12 @@ def absorb(tables: Tables, starts: Integers, first: int, cost: Floats) -> None:
         stop = first + i + 1
         while count < starts.size and places[starts[count]] + min_size <= places[stop]:
             if diagonal:
-                _admit_one(tables, starts[count], count, tile)
+                _admit_one(tables, starts[count], count, tile, across)
             count += 1
         for j in range(count):
             rest[0, j] = cost[i, j] - shifts[j]
-        least = _least(rest, _ZERO, count) if count else np.inf
+        span = _padded(count)
+        least = _least(rest, _ZERO, span) if count else np.inf
         if least == np.inf:
             continue
 
@@ -189,21 +202,21 @@ def absorb(tables: Tables, starts: Integers, first: int, cost: Floats) -> None:
                 wanted[n_wanted] = column
                 n_wanted += 1
         if n_wanted:
-            _exponentiate(rest, _ZERO, least, count, shared)
-            _products(factors, wanted, n_wanted, shared, count, sums)
+            _exponentiate(rest, _ZERO, least, span, shared)
+            _products(factors, wanted, n_wanted, shared, span, sums)
             for k in range(n_wanted):
                 column = wanted[k]
                 if sums[column] < np.exp(-_TRUSTED):
                     matters = offsets[column] + _TRUSTED < total[stop, column] + _NEGLIGIBLE
-                    offsets[column] = _sum_in_logs(openings, column, rest, count, scratch) if matters else np.inf
+                    offsets[column] = _sum_in_logs(openings, column, rest, span, scratch) if matters else np.inf
                     sums[column] = 1.0 if offsets[column] < np.inf else 0.0
             _add_sums(total, stop, offsets, sums)
 
-        for j in range(count if n_best else 0):
+        for j in range(span if n_best else 0):
             rest[0, j] -= least
         for column in range(n_best):
             if floors[column] < np.inf and best_floors[column] + least < best[stop, column]:
-                j = _best_start(best_openings, column, rest, count)
+                j = _best_start(best_openings, column, rest, span)
                 length = _opening(best, starts[j], column, penalties) + cost[i, j]
                 if length < best[stop, column]:
                     best[stop, column], previous[stop, column] = length, starts[j]

@@ -73,6 +73,7 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
             "marker": ".",
             "markersize": 4 if observed.size <= 500 else 1.5 if observed.size <= _MOST_POINTS else 0,
         }
+        dots["alpha"] = 1 if observed.size <= 1000 else 0.45
         ax.plot(x[shown], observed[shown], color=GREY, linewidth=0 if family == "von_mises" else 0.5, zorder=1, **dots)
         line = fitted[ends] + breaks
         if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
@@ -90,6 +91,15 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
     if start.size <= 200:
         ax.vlines(x[start[1:]], 0, 1, transform=ax.get_xaxis_transform(), color=VERMILION, linestyle="--", linewidth=1)
     ax.set_ylabel("value" if name == "0" else plain(name))
+
+
+def _draw_chances(ax: "Axes", x: Any, chance: Floats) -> None:
+    """The probability of a cut at each place or, for a long series, the expected cuts in each of 400 stretches."""
+    width = 1 if chance.size <= 1000 else chance.size // 400
+    firsts = np.arange(0, chance.size, width)
+    sums, middles = np.add.reduceat(chance, firsts), np.minimum(firsts + width // 2, chance.size - 1)
+    ax.vlines(x[middles], 0, sums, color=VERMILION, linewidth=np.clip(300 / sums.size, 1.2, 4))
+    ax.set(ylabel="P(cut)" if width == 1 else f"cuts in\n{width:,} points", ylim=(0, max(sums.max() * 1.05, 0.1)))
 
 
 def _draw_orders(ax: "Axes", result: xr.Dataset) -> None:
@@ -130,10 +140,7 @@ def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
         if row in axes:
             _draw_column(axes[row], part, x, name)
     if "cuts" in axes:
-        chance = result["cut_probability"].values
-        shown = _visible(chance)
-        axes["cuts"].vlines(x[shown], 0, chance[shown], color=VERMILION, linewidth=np.clip(300 / chance.size, 0.8, 4))
-        axes["cuts"].set(ylabel="P(cut)", ylim=(0, max(chance.max() * 1.05, 0.1)))
+        _draw_chances(axes["cuts"], x, result["cut_probability"].values)
         for row in rows:
             axes[row].sharex(axes["cuts"])
             axes[row].tick_params(labelbottom=False)

@@ -30,11 +30,7 @@ def test_the_page_states_each_limit(request):
         ("rows", lambda n: mml.cluster(past(n, 2))),
         ("columns", lambda n: mml.cluster(past(10, n))),
         ("values in a table", lambda n: mml.cluster(past(n // 100 + 1, 100))),
-        pytest.param(
-            "draws",
-            lambda n: mml.epitome(past(n, 2), past(n)),
-            marks=pytest.mark.xfail(reason="epitome copies the draws before it counts them", strict=True),
-        ),
+        ("draws", lambda n: mml.epitome(past(n, 2), past(n))),
         ("cuts", lambda n: mml.codebook(mml.smml.NormalNormal(2), n)),
     ],
 )

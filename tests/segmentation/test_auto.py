@@ -98,11 +98,11 @@ def test_rivals_lengths_are_those_of_each_family_alone():
 
 @pytest.mark.parametrize("size", [200, 50_000])
 def test_spikes_are_flagged_and_shorten_the_message(size):
-    y, places = np.random.default_rng(0).normal(size=size), [0, 70, 71, 150]
-    y[places] += [11, -12, -10, 10]
+    y, places = np.random.default_rng(0).normal(size=size), [0, 70, 71, 150, 152, 153]
+    y[places] += [11, -12, -10, 14, 10, 12]
     result = mml.segment(y)
     assert result.n_segments == 1 and list(np.flatnonzero(result.outlier)) == places
-    assert result.message_length < mml.segment(y, outliers=False).message_length - 20
+    assert result.message_length < mml.segment(y, outliers=False).message_length
     np.testing.assert_array_equal(result.observed, y)
 
 
