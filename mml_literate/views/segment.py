@@ -17,7 +17,7 @@ from ..core.checks import check_count, check_limit, check_rng
 from ..core.lengths import Integers, probabilities
 from ..core.results import load_labels
 from ..segmentation.draws import draw_cuts
-from ..segmentation.posterior import partition_length, run_sweeps
+from ..segmentation.posterior import MOST_SECONDS, expected_seconds, partition_length, run_sweeps
 from ..segmentation.result import column_results, model_of
 from ..segmentation.sweep import Grid
 from .segment_plot import plot  # noqa: F401
@@ -105,6 +105,8 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     check_limit("draws", check_count("n_draws", n_draws))
     model, generator, cap = model_of(result, family), check_rng(rng), result.sizes["order"]
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")
+    if expected_seconds(model.size, cap, model.families) > MOST_SECONDS:
+        raise ValueError(f"Exact draws from {model.size:,} points would take too long; segment a part of the series.")
     sweeps = run_sweeps(model, Grid.full(model.size), cap, limit=cap, both=False)
     orders = generator.choice(cap, n_draws, p=probabilities(sweeps.order_length)) + 1
     if "n_segments_given" in result.attrs:

@@ -10,7 +10,9 @@ ADVICE = "The browser test needs Chromium or Chrome. Install one, and put it on 
 
 def find():
     """The program that CHROMIUM names, or else the first on PATH; None if there is none."""
-    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else ["chromium", "chromium-browser", "google-chrome"]
+    names = (
+        [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else ["chromium", "chromium-browser", "google-chrome"]
+    )
     return next(filter(None, map(shutil.which, names)), None)
 
 
