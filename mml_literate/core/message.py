@@ -31,6 +31,8 @@ def two_part_message(
         ``first_part``, ``second_part`` and ``message_length`` along ``spacing``.
     """
     y, w = np.asarray(data, dtype=float), np.atleast_1d(np.asarray(spacing, dtype=float))
+    if y.size == 0 or not np.isfinite(y).all():
+        raise ValueError("data must hold at least one value, and none that is missing or infinite; leave those out.")
     if not np.all((w > 0) & (w <= prior_range)):
         raise ValueError(f"spacing must be above 0 and at most prior_range={prior_range}, but {w} was given.")
     first = np.log(prior_range / w)

@@ -15,8 +15,9 @@ import pandas as pd
 import xarray as xr
 
 from ..core.columns import as_frame
+from .reader import contents
 from .series import as_labelled, as_series
-from ..views.controls import look, menu, reveal
+from ..views.controls import close_all, look, menu, reveal
 from ..views.panels import ClusterPanel, Panel, SegmentPanel
 from ..views.terms import MML, Calls, Term, as_term, imported
 
@@ -27,12 +28,20 @@ _CHOICES: dict[str, list[tuple[str, Any]]] = {
     "decimal": [("point", "."), ("comma", ",")],
     "dayfirst": [("True", True), ("False", False)],
 }
-_WORDS = ("missing", "text", "encoding", "sheet", "dim")
+_WORDS = {
+    "missing": "such as -999; n/a",
+    "text": "columns, as a; b",
+    "encoding": "auto",
+    "sheet": "auto",
+    "dim": "auto",
+}
 
 
 def _reading_controls() -> dict[str, Any]:
-    menus = {name: menu(name, [("auto", None), *choices], None) for name, choices in _CHOICES.items()}
-    return menus | {name: widgets.Text(continuous_update=False, **look(name, 270)) for name in _WORDS}
+    menus = {name: menu(name, [("auto", ""), *choices], "") for name, choices in _CHOICES.items()}
+    return menus | {
+        name: widgets.Text(placeholder=hint, continuous_update=False, **look(name)) for name, hint in _WORDS.items()
+    }
 
 # %% ../../nbs/io/18_explore.ipynb #39053b39
 class Explorer(Panel):
@@ -48,7 +57,8 @@ class Explorer(Panel):
         if isinstance(data, str | os.PathLike):
             self._file = Term(repr(os.fspath(data)), data)
         elif isinstance(data, bytes) or hasattr(data, "read"):
-            self._file = Term("file", data if isinstance(data, bytes) else data.read())
+            held = contents(data)  # An open file can be read only once.
+            self._file = as_term("file", held.encode() if isinstance(held, str) else held)
         self._name, self._upload = (
             widgets.HTML(),
             widgets.FileUpload(description="Upload a file", layout={"width": "auto"}),
@@ -59,16 +69,18 @@ class Explorer(Panel):
         self._reading.titles, self._reading.layout.width = ["How to read the file"], "100%"
         controls = {
             "method": menu("find", [("change points", "segment"), ("classes", "cluster")], "segment"),
-            "columns": widgets.SelectMultiple(rows=4, **look("columns")),
+            "columns": widgets.SelectMultiple(rows=4, tooltip="With none chosen, all are used.", **look("columns")),
             "index": menu("index", [("auto", True)], True),
         }
         super().__init__(controls | reading, [[self._upload, self._name], controls, [self._reading]])
 
     def set(self, **values: Any) -> None:
         """Move some controls, of this panel or of the method's."""
-        own = {name: values.pop(name) for name in list(values) if name in self.controls or self.panel is None}
+        own = {name: values.pop(name) for name in list(values) if name in self.controls}
         if own:
             super().set(**own)
+        if values and self.panel is None:
+            raise ValueError(f"There is no control {next(iter(values))!r} while this error stands: {self.error}")
         if values and self.panel:
             self.panel.set(**values)
 
@@ -77,19 +89,19 @@ class Explorer(Panel):
             return
         (file,) = change.new
         self._file, self._call, self._held = Term(repr(file.name), bytes(file.content)), Calls(), True
-        self._upload.value = ()  # Then the same file can be sent again, once it is mended.
+        self._reading.selected_index = None
         for name in (*_CHOICES, *_WORDS):
-            self.controls[name].value = "" if name in _WORDS else None
+            self.controls[name].value = ""
         self._held = False
         self._refresh("file")
 
     def _table(self) -> Term:
         if self._file is None:
             if isinstance(self._data, pd.DataFrame) and all(isinstance(name, str) for name in self._data):
-                return Term("table", self._data)
-            framed = self._call(imported(as_frame), as_term("data", self._data))
+                return as_term("table", self._data)
+            framed = self._call(imported(as_frame), as_term("values", self._data))
             return self._call(framed.dot("rename"), columns=Term("str", str)).named("table")
-        options = {name: self[name] for name in (*_CHOICES, *_WORDS) if self[name] not in (None, "")}
+        options = {name: self[name] for name in (*_CHOICES, *_WORDS) if self[name] != ""}
         options |= {
             name: [each.strip() for each in options[name].split(";")] for name in ("missing", "text") if name in options
         }
@@ -112,8 +124,8 @@ class Explorer(Panel):
         return self._call(imported(prepare), table, **options).named("data")
 
     def _show(self) -> tuple[str, ...]:
-        if self.panel:
-            self.panel.close()
+        for part in self._body.children:
+            close_all(part)
         self.panel, self._body.children, example = None, [], self._file is None and self._data is None
         self._name.value = (
             escape(self._file.code.strip("'\"")) if self._file else "CSV, text, xlsx or netCDF, up to 10 MB"

@@ -114,14 +114,14 @@ class ClusterPanel(Panel):
     data : optional
         Anything that `cluster` takes, a result of it, or "generated" or "penguins".
     **options
-        Further arguments of `cluster`.
+        Further arguments of `cluster`. With a result, they replace its settings and the search is run again.
     """
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         self._given, example = given_result(data, "cluster"), example_name(data, _EXAMPLES)
         if self._given:
             data, found = _data_of(self._given.value)
-            options = found | options
+            self._given, options = None if options else self._given, found | options
         self._data = as_term("data", data)
         self._run: _Run | None = None
         self.data, self._options = self._data.value, options | {"rng": options.get("rng", 0)}
@@ -129,8 +129,8 @@ class ClusterPanel(Panel):
         controls = {
             "view": menu("show", views, "chains" if example == "generated" else "best"),
             "temperature": Ladder("temperature", [0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 5.0], 1.0),
-            "x": menu("x", [("auto", None)], None),
-            "y": menu("y", [("auto", None)], None),
+            "x": menu("x", [("auto", "")], ""),
+            "y": menu("y", [("auto", "")], ""),
         }
         self._player = widgets.Play(max=10**6, interval=400, show_repeat=False, layout={"margin": "2px 2px 2px 24px"})
         self._player.observe(lambda change: self.step() if change.new > change.old else self.restart(), "value")
@@ -167,11 +167,11 @@ class ClusterPanel(Panel):
     def _columns(self, result: xr.Dataset) -> dict[str, str | None]:
         """Offer the result's columns, and return the two chosen. A film keeps to the same two throughout."""
         names = [each.name for each in stored_attributes(result)]
-        options, chosen = (("auto", None), *zip(names, names, strict=True)), {}
+        options, chosen = (("auto", ""), *zip(names, names, strict=True)), {}
         for axis in ("x", "y"):
             if self.controls[axis].options != options:
-                self.controls[axis].options, self.controls[axis].value = options, None
-            chosen[axis] = self[axis]
+                self.controls[axis].options, self.controls[axis].value = options, ""
+            chosen[axis] = self[axis] or None
         others = (name for name in names if name not in (self["x"], self["y"]))
         return chosen if self["view"] == "best" else {axis: name or next(others, None) for axis, name in chosen.items()}
 

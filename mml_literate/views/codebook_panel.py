@@ -12,10 +12,9 @@ from typing import Any
 import ipywidgets as widgets
 from matplotlib.figure import Figure
 
-from ..smml.front import model_of
 from .controls import Ladder, decades, menu, reveal
 from .panel import Panel, example_name, given_result
-from .terms import MML, Term, as_term
+from .terms import MML, Calls, Term, as_term
 
 # %% ../../nbs/views/14_codebook_panel.ipynb #008c9fa5
 _MODELS: dict[str, dict[str, float]] = {
@@ -54,7 +53,7 @@ class CodebookPanel(Panel):
         self._given, name = given_result(model, "codebook"), example_name(model, list(_MODELS))
         self._own, self._priors = as_term("model", model), dict(_MODELS)
         if self._given:
-            self._own = Term("mml.smml.model_of(result)", model_of(self._given.value))
+            self._own = Calls()(MML.dot("smml.model_of"), self._given)
         if name is None:
             name = kind if (kind := type(self._own.value).__name__) in _MODELS else "yours"
             self._priors[name] = {} if name == "yours" else self._own.value.parameters

@@ -88,6 +88,8 @@ class EpitomePanel(Panel):
 
     def __init__(self, draws: Any = None, log_likelihood: Any = None, **options: Any) -> None:
         self._given, example = given_result(draws, "epitome"), example_name(draws, _EXAMPLES)
+        if self._given and (options or log_likelihood is not None):
+            raise TypeError("A result of epitome cannot be made again with other options; pass the draws instead.")
         method = options.pop("method", "auto").replace("auto", _METHODS[0])
         options = ({} if log_likelihood is None else {"log_likelihood": log_likelihood}) | {"rng": 0} | options
         self._draws, self._options = (

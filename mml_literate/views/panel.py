@@ -8,7 +8,6 @@ __all__ = ['given_result', 'example_name', 'Panel']
 # %% ../../nbs/views/09_panel.ipynb #b30ce3c7
 import base64
 import builtins
-import io
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -17,11 +16,11 @@ import ipywidgets as widgets
 import numpy as np
 import traitlets
 import xarray as xr
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..core.checks import check_choice
 from ..core.results import result_kind
+from .canvas import Canvas
 from .controls import Ladder, close_all, reveal
 from .style import ORANGE, VERMILION
 from .terms import Calls, Term
@@ -33,7 +32,7 @@ def given_result(data: Any, kind: str) -> Term | None:
         return None
     if (found := result_kind(data)) != kind:
         raise ValueError(f"This panel shows results of {kind}, but one of {found} was given; use result.mml.explore().")
-    return Term("result", data)
+    return Term("result", data, ("# result is the one that opened this panel",))
 
 
 def example_name(data: Any, names: Sequence[str]) -> str | None:
@@ -48,6 +47,7 @@ _STYLE = f"""<style>
 .mml-code {{font-family: monospace; background: rgba(128, 128, 128, 0.12); user-select: all}}
 .mml-warning {{border-left: 4px solid {ORANGE}}}
 .mml-error {{border-left: 4px solid {VERMILION}; font-weight: bold}}
+.mml-panel .widget-readout {{min-width: 48px}}
 .mml-busy {{cursor: progress}}
 .mml-busy img {{opacity: 0.3; transition: opacity 0.3s 0.6s}}
 </style>"""
@@ -99,7 +99,7 @@ class Panel(widgets.VBox):
 
     def __init__(self, controls: Mapping[str, Any], rows: Iterable[Iterable[Any]]) -> None:
         """``rows`` lays out the controls, by name, among any buttons."""
-        self.controls, self._call = dict(controls), Calls()
+        self.controls, self._call, self._canvas = dict(controls), Calls(), Canvas()
         self._moved: builtins.set[str] = set()
         self._held = self._started = False
         self._messages, self._text = widgets.HTML(), widgets.HTML()
@@ -140,12 +140,11 @@ class Panel(widgets.VBox):
 
     def _show(self) -> tuple[str, ...]:
         """Fill the body of the panel, and return the warnings."""
-        figure, file = Figure((9, 4.6), dpi=100, layout="constrained"), io.BytesIO()
+        figure = self._canvas.figure()
         term, caption = self._draw(figure)
-        FigureCanvasAgg(figure).print_png(file, pil_kwargs={"compress_level": 3})  # savefig would draw it twice.
-        self._image.value = file.getvalue()
+        self._image.value = picture = self._canvas.png(figure)
         self._text.value = _block("caption", caption) + _block("code", term.source)
-        self.result, self.code, self.error, self.picture = term.value, term.source, "", file.getvalue()
+        self.result, self.code, self.error, self.picture = term.value, term.source, "", picture
         return term.notes
 
     def _refresh(self, *moved: str) -> None:

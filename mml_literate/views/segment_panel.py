@@ -74,7 +74,7 @@ def _odds(best: xr.Dataset, order: int) -> str:
     if order == likeliest:
         return f"The best choice is {_count(order)}, with probability {chance:.2g}."
     odds = f"{np.exp(gap):,.3g}" if gap < 6.9 else f"10^{gap / np.log(10):.0f}"
-    return f"The probability of {_count(order)} is {chance:.2g}: the odds on {likeliest} against it are {odds} to 1."
+    return f"The probability of {_count(order)} is {chance:.2g}. The best, {likeliest}, is {odds} times as probable."
 
 
 def _loss(result: xr.Dataset, cuts: list[int], family: Any) -> str:
@@ -115,13 +115,13 @@ class SegmentPanel(Panel):
     data : optional
         Anything that `segment` takes, a result of it, or "lake", "nile", "coal", "blocks" or "generated".
     **options
-        Further arguments of `segment`.
+        Further arguments of `segment`. With a result, they replace its settings and the search is run again.
     """
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         self._given, example = given_result(data, "segment"), example_name(data, _EXAMPLES)
         if self._given:
-            options, data = _options_of(self._given.value) | options, _data_of(self._given.value)
+            self._given, options, data = None if options else self._given, _options_of(data) | options, _data_of(data)
         self._data = as_term("data", data)
         self.data, self._opening_order = self._data.value, options.pop("n_segments", None)
         family, criterion = options.pop("family", "auto"), options.pop("criterion", "mml")
@@ -225,5 +225,7 @@ class SegmentPanel(Panel):
         labels, cuts = load_labels(result[result.attrs["dim"]]), sorted(self["cuts"])
         self.controls["cuts"].show(labels)
         _draw_cuts(main, labels, cuts)
-        own = None if isinstance(self._family.value, str | dict) else self._family.value
+        named = self._family.value
+        named = named.values() if isinstance(named, dict) else named if isinstance(named, list | tuple) else [named]
+        own = [each for each in named if not isinstance(each, str | list | tuple)]
         return shown, _odds(best.value, self["n_segments"]) + (f"\n{_loss(result, cuts, own)}" if cuts else "")

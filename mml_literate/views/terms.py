@@ -10,6 +10,7 @@ import ast
 import inspect
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
@@ -60,13 +61,12 @@ def as_term(name: str, value: Any) -> Term:
     """An argument from the user: written out if it is a short literal, and otherwise called by its name."""
     if isinstance(value, Term):
         return value
-    if isinstance(value, str | int | float | dict | None) or (isinstance(value, list | tuple) and len(value) <= 12):
-        try:
-            ast.literal_eval(repr(value))
-        except (ValueError, SyntaxError):
-            return Term(name, value)
-        return Term(repr(value), value)
-    return Term(name, value)
+    if isinstance(value, str | int | float | None) or (isinstance(value, list | tuple | dict) and len(value) <= 30):
+        with suppress(ValueError, SyntaxError):
+            ast.literal_eval(written := repr(value))
+            if len(written) < 2000:
+                return Term(written, value)
+    return Term(name, value, ("# data is the panel's .data" if name == "data" else f"# {name} is as it was given",))
 
 # %% ../../nbs/views/07_terms.ipynb #8cbe1815
 _KEPT = 12
