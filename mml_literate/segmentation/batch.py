@@ -130,7 +130,12 @@ def segment_each(
     lazy = data.chunks is not None
     source = data.chunk({dim: -1, "column": -1}) if lazy else data
     core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
-    shared = {"time": index_time(pd.Index(labels)), "names": names, "options": options, "accuracy": accuracy}
+    shared = {
+        "time": index_time(pd.Index(labels)),
+        "names": names,
+        "options": replace(options, brief=True),
+        "accuracy": accuracy,
+    }
     arrays = xr.apply_ufunc(
         _block,
         source,

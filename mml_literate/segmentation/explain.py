@@ -48,7 +48,9 @@ def _search(model: Model, options: Options, found: Survey | None, advance: Advan
         cap = limit or max(int(found.n_cuts + 6 * found.n_cuts**0.5) + 12, order or 1)
         if fast or (options.method == "auto" and expected_seconds(model.size, cap, model.families) > 2) or slow:
             return solve_fast(model, found, n_segments=order, max_segments=limit, advance=portion(advance, 0.5)), "fast"
-    return solve(model, Grid.full(model.size), cap, n_segments=order, limit=limit, advance=advance), "exact"
+    return solve(
+        model, Grid.full(model.size), cap, n_segments=order, limit=limit, brief=options.brief, advance=advance
+    ), "exact"
 
 # %% ../../nbs/segmentation/18_explain.ipynb #e5f965e6
 @dataclass(frozen=True)

@@ -16,10 +16,22 @@ from typing import Any, Self
 import numpy as np
 
 from ..core.lengths import Floats, Integers
-from ..core.running import inlined
+from ..core.running import inlined, strict_kernel
 from .grouping import doubt, structure_lengths
 
 # %% ../../nbs/segmentation/02_family.ipynb #65b895ea
+@strict_kernel
+def _moments(values: Floats, accuracy: float) -> tuple[float, float]:
+    unit, mean, squares = accuracy, 0.0, 0.0
+    for value in values:  # Measure in the largest offset, because the square of 1e200 would overflow.
+        unit = max(unit, abs(value - values[0]))
+    for value in values:
+        mean += (value - values[0]) / unit / values.size
+    for value in values:
+        squares += ((value - values[0]) / unit - mean) ** 2
+    return values[0] + mean * unit, max(unit * math.sqrt(squares / max(values.size - 1, 1)), accuracy / math.sqrt(12))
+
+
 @dataclass
 class Signal:
     """One column of a series. ``values`` has NaN for missing, and for a category holds positions in ``states``.
@@ -58,14 +70,7 @@ class Signal:
     @cached_property
     def moments(self) -> tuple[float, float]:
         """Mean and standard deviation. The latter is at least that of the rounding error, so never zero."""
-        origin = float(self.present[0])
-        offsets = self.present - origin
-        unit = max(float(offsets.max()), -float(offsets.min()), self.accuracy)  # Squares of 1e200 would overflow.
-        offsets /= unit
-        mean = float(offsets.sum()) / offsets.size
-        offsets -= mean
-        variance = float(np.einsum("i,i", offsets, offsets)) / max(offsets.size - 1, 1)
-        return origin + mean * unit, max(unit * variance**0.5, self.accuracy / 12**0.5)
+        return _moments(self.present, self.accuracy)
 
 # %% ../../nbs/segmentation/02_family.ipynb #13bf8736
 class Family:

@@ -68,11 +68,14 @@ def run_sweeps(
     cap: int,
     *,
     limit: int | None = None,
-    both: bool = True,
+    both: bool = False,
     tolerance: float = 1e-4,
     advance: Advance = silent,
 ) -> Sweeps:
-    """Sweep for orders up to ``cap``; raise the cap, as far as ``limit``, until the orders beyond it do not matter."""
+    """Sweep for orders up to ``cap``; raise the cap, as far as ``limit``, until the orders beyond it do not matter.
+
+    With ``both``, the backward sweep runs beside the forward one.
+    """
     most = min(model.most_segments, grid.nodes.size - 1)
     cap = min(cap, most, limit or most)
     check_work(grid.nodes.size, cap, model.families)
@@ -82,8 +85,7 @@ def run_sweeps(
     def run(backward: bool) -> Tables:
         return sweep(model, grid, cap, () if backward else penalties, backward=backward, best=backward, advance=side)
 
-    threaded = grid.nodes.size > 1000
-    forward, *others = thread_map(run, [False, True] if both and threaded else [False])
+    forward, *others = thread_map(run, [False, True] if both else [False])
     if not np.isfinite(forward.total[-1]).any():
         raise ValueError("Every partition has an infinite length; check that the data suit the family.")
     beyond = _log_odds_beyond(model, forward, cap) if penalties else np.array([-np.inf])
@@ -98,7 +100,7 @@ def run_sweeps(
             tolerance=tolerance,
             advance=advance,
         )
-    backward = others[0] if others else run(True) if both else None
+    backward = others[0] if others else None
     return Sweeps(forward, backward, forward.total[-1, :cap] + model.structure(cap), float(beyond[0]))
 
 # %% ../../nbs/segmentation/06_posterior.ipynb #30c43dde
@@ -110,7 +112,7 @@ def _cut_probabilities(forward: Floats, backward: Floats, log_widths: Floats, we
         for j in range(cap):
             mirrored[j] = backward[n_cells - node, cap - 1 - j]
         for n_cuts in range(1, cap):
-            if weights[n_cuts] > 1e-15:
+            if weights[n_cuts] > 1e-12:
                 whole, total = forward[n_cells, n_cuts] + log_widths[node], 0.0
                 for j in range(n_cuts):
                     total += vector_exp(whole - forward[node, j] - mirrored[np.uint64(cap - n_cuts + j)])
@@ -158,19 +160,23 @@ def solve(
     *,
     n_segments: int | None = None,
     limit: int | None = None,
+    brief: bool = False,
     advance: Advance = silent,
 ) -> Solution:
-    """MML-I over the partitions whose cuts are nodes of the grid."""
-    sweeps = run_sweeps(model, grid, max(cap, n_segments or 1), limit=limit, advance=advance)
-    forward, backward, lengths = sweeps.forward, sweeps.backward, sweeps.order_length
-    assert backward is not None
+    """MML-I over the partitions whose cuts are nodes of the grid. ``brief`` skips intervals and other orders' cuts."""
+    sweeps = run_sweeps(
+        model, grid, max(cap, n_segments or 1), limit=limit, both=grid.nodes.size > 1000, advance=advance
+    )
+    forward, lengths = sweeps.forward, sweeps.order_length
     order = n_segments or int(lengths.argmin()) + 1
     if order > lengths.size or lengths[order - 1] == np.inf:
         raise ValueError(f"No partition into {order:,} segments was found; ask for fewer.")
+    backward = sweeps.backward or sweep(model, grid, lengths.size, backward=True, best=order if brief else True)
     weights = (np.arange(lengths.size) == order - 1).astype(float) if n_segments else probabilities(lengths)
     chance = grid.spread(cut_probabilities(forward, backward, weights))
-    cuts, (lower, upper) = best_cuts(backward, order - 1), cut_intervals(forward, backward, order)
-    return Solution(lengths, cuts, lower, upper, chance, sweeps.log_odds_beyond, backward)
+    cuts = best_cuts(backward, order - 1)
+    lower, upper = (cuts, cuts) if brief else cut_intervals(forward, backward, order)
+    return Solution(lengths, cuts, lower, upper, chance, sweeps.log_odds_beyond, None if brief else backward)
 
 
 def partition_length(model: Model, cuts: Integers) -> float:

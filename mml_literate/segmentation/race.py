@@ -15,7 +15,7 @@ from ..core.lengths import Floats, Integers, logplus_all
 from ..core.running import thread_map
 from .family import Model, Signal
 from .outliers import confirm, outlier_length, suspects, without
-from .posterior import FIRST_CAP, run_sweeps
+from .posterior import FIRST_CAP, run_sweeps, solve
 from .rivals import Rival, list_rivals
 from .survey import Survey, survey
 from .sweep import Advance, Grid, best_cuts, portion, silent, sweep
@@ -23,7 +23,7 @@ from .sweep import Advance, Grid, best_cuts, portion, silent, sweep
 # %% ../../nbs/segmentation/17_race.ipynb #0bb48d66
 @dataclass(frozen=True)
 class Options:
-    """What the user has fixed. The names are those of `segment`."""
+    """What the user has fixed. The names are those of `segment`, but for ``brief``, which is that of `solve`."""
 
     family: Any = "auto"
     n_segments: int | None = None
@@ -32,6 +32,7 @@ class Options:
     method: str = "auto"
     prior: str = "oliver_baxter"
     outliers: Any = "auto"
+    brief: bool = False
     criterion: str = "mml"
 
 
@@ -63,9 +64,7 @@ def _exact_total(rival: Rival, signal: Signal, options: Options) -> float:
     if order and order > model.most_segments:
         return np.inf
     limit = order or options.max_segments
-    lengths = run_sweeps(
-        model, Grid.full(model.size), order or 12, limit=limit, both=False, tolerance=1e-3
-    ).order_length
+    lengths = run_sweeps(model, Grid.full(model.size), order or 12, limit=limit, tolerance=1e-3).order_length
     return rival.length + float(lengths[-1] if order else logplus_all(lengths))
 
 # %% ../../nbs/segmentation/17_race.ipynb #5f2ea583
@@ -114,9 +113,7 @@ def _final(
 def _rough_cuts(model: Model, found: Survey | None) -> Integers:
     if found:
         return best_cuts(sweep(model, found.coarse(), 0, [found.penalty], backward=True, best=True, prune=True), 0)
-    sweeps = run_sweeps(model, Grid.full(model.size), FIRST_CAP, tolerance=1e-3)
-    assert sweeps.backward is not None
-    return best_cuts(sweeps.backward, int(sweeps.order_length.argmin()))
+    return solve(model, Grid.full(model.size), FIRST_CAP, brief=True).cuts
 
 
 def race(signal: Signal, options: Options, advance: Advance = silent) -> Race:

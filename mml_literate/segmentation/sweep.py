@@ -67,13 +67,16 @@ def sweep(
     penalties: Sequence[float] | Floats = (),
     *,
     backward: bool = False,
-    best: bool = False,
+    best: int = 0,
     prune: bool = False,
     advance: Advance = silent,
 ) -> Tables:
-    """Fill the tables for orders 1 to ``n_orders`` and for each penalty. ``prune`` needs ``n_orders`` to be 0."""
+    """Fill the tables for orders 1 to ``n_orders`` and for each penalty. ``prune`` needs ``n_orders`` to be 0.
+
+    ``best=True`` also finds the best partition in each column. Without penalties, a number limits the orders.
+    """
     n_cells, n_columns = grid.nodes.size - 1, n_orders + len(penalties)
-    best_shape = (n_cells + 1, n_columns if best else 0)
+    best_shape = (n_cells + 1, n_columns if best is True else int(best))
     tables = Tables(
         np.full((n_cells + 1, n_columns), np.inf),
         np.full(best_shape, np.inf),

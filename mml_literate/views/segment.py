@@ -107,7 +107,7 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")
     if expected_seconds(model.size, cap, model.families) > MOST_SECONDS:
         raise ValueError(f"Exact draws from {model.size:,} points would take too long; segment a part of the series.")
-    sweeps = run_sweeps(model, Grid.full(model.size), cap, limit=cap, both=False)
+    sweeps = run_sweeps(model, Grid.full(model.size), cap, limit=cap)
     orders = generator.choice(cap, n_draws, p=probabilities(sweeps.order_length)) + 1
     if "n_segments_given" in result.attrs:
         orders[:] = result["n_segments"].item()
