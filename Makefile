@@ -4,7 +4,7 @@ TABLES ?= nbs/segmentation/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-browser lab export bench tables
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-browser lab export bench tables docs
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -50,6 +50,9 @@ bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ...
 tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the notebooks draw: make tables [TABLES=file.nc]
 	$(BIN)/python -c "from mml_literate.segmentation import grouping_tables; \
 	tables = grouping_tables(progress=True); tables.to_netcdf('$(TABLES)'); print(tables)"
+
+docs: $(VENV)/.docs  ## Build the book into docs/_build/html: make docs [QUICK=1]
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.site $(if $(QUICK),--quick)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,43 @@
+"""Sphinx's settings. `python -m docs.site` gathers the pages that they apply to."""
+
+from pathlib import Path
+
+import mml_literate
+
+project = "mml_literate"
+release = mml_literate.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_copybutton"]
+
+nb_execution_mode = "off"  # The pages come with their outputs.
+nb_output_stderr = "warn"  # A notebook that warns by accident fails the build.
+nb_merge_streams = True
+myst_enable_extensions = ["colon_fence", "dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+
+default_role = "py:obj"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+add_module_names = False
+smartquotes = False  # Docstrings quote values that readers copy.
+napoleon_google_docstring = False
+napoleon_use_rtype = False
+napoleon_use_ivar = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = "Minimum Message Length"
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_copy_source = html_show_copyright = html_show_sphinx = False
+html_theme_options = {
+    "top_of_page_buttons": [],
+    "light_css_variables": {"color-brand-primary": "#0072B2", "color-brand-content": "#0072B2"},
+    "dark_css_variables": {"color-brand-primary": "#56B4E9", "color-brand-content": "#56B4E9"},
+}
+
+if Path(__file__).parent.joinpath("../_build/static/mathjax/tex-chtml-full.js").exists():
+    html_static_path.append("../_build/static")
+    mathjax_path = "mathjax/tex-chtml-full.js"
+else:
+    mathjax_path = "https://cdn.jsdelivr.net/npm/mathjax@3.2.2/es5/tex-chtml-full.js"

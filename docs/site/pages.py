@@ -1,0 +1,94 @@
+"""Turn a notebook and its outputs into a page of the book."""
+
+import ast
+import re
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from docs.site.outputs import Outputs
+
+DIRECTIVE = re.compile(r"^#\s*\|\s*(\w+):?[ \t]*(.*)\n?", re.MULTILINE)
+WIDGET = "application/vnd.jupyter.widget-view+json"
+# What a plotting call returns, and Jupyter prints when a cell ends with one.
+ARTIST = re.compile(r"\[?(<(Axes|matplotlib\.|Figure size)|Text\()")
+PROGRESS = re.compile(r"\r[^\r\n]*(?=\r)|\r")  # Text that is written over.
+LONGEST_OPEN_CELL = 36
+
+
+def relink(text: str) -> str:
+    """Make links that work in the repository work on the site, where the pages of docs/ stand beside nbs/."""
+    text = re.sub(r"(\]\((?:\.\./)*)\.\./nbs/", r"\1nbs/", text)
+    return re.sub(r"(\]\((?:\.\./)+)docs/", r"\1", text)
+
+
+def _fold(code: str, exported: bool) -> str | None:
+    """What a folded cell is said to hold, or None if the cell should stand open."""
+    try:
+        body = ast.parse(code).body
+    except SyntaxError:  # IPython's own syntax
+        return None
+    kinds = (ast.Import, ast.ImportFrom)
+    if exported and all(isinstance(node, kinds) or ast.unparse(node).startswith("if TYPE_CHECKING") for node in body):
+        return "the imports"
+    if code.count("\n") < LONGEST_OPEN_CELL:
+        return None
+    names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    listed = ", ".join(names[:3]) + (", …" if names[3:] else "")
+    return f"{len(code.splitlines())} lines of code" + (f": {listed}" if names else "")
+
+
+def _shown(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
+    """The outputs that mean something without a kernel. A panel becomes its picture, and a progress bar nothing."""
+    for output in outputs:
+        if output["output_type"] == "stream":
+            if (text := PROGRESS.sub("", "".join(output["text"]))).strip():
+                yield nbformat.v4.new_output("stream", name=output["name"], text=text)
+            continue
+        data = {kind: "".join(value) for kind, value in output["data"].items() if kind != WIDGET}
+        if "image/png" in data:
+            yield nbformat.v4.new_output("display_data", {"image/png": data["image/png"]})
+        elif WIDGET not in output["data"] and not ARTIST.match(data.get("text/plain", "")):
+            yield nbformat.v4.new_output("display_data", data)
+
+
+def _still_note(path: str) -> NotebookNode:
+    return new_markdown_cell(
+        ":::{admonition} This is a picture of a live panel\n:class: still\n"
+        f"To move its controls, run the cell above in Jupyter: `make lab`, then open `{path}`.\n:::"
+    )
+
+
+def page(notebook: NotebookNode, outputs: Outputs, path: str) -> NotebookNode:
+    """The notebook at ``path`` with its outputs, without nbdev's directives, and with long cells folded."""
+    cells, remaining, module, heading = [], iter(outputs), None, ""
+    for cell in notebook.cells:
+        if cell.cell_type != "code":
+            heading = next(reversed(re.findall(r"^#+ (.*)", cell.source, re.MULTILINE)), heading)
+            cells.append(new_markdown_cell(relink(cell.source)))
+            continue
+        made, directives = next(remaining), dict(DIRECTIVE.findall(cell.source))
+        module, code = directives.get("default_exp", module), DIRECTIVE.sub("", cell.source).strip()
+        if not code or "hide" in directives:
+            continue
+        alt = "Figure: " + re.sub(r"[`$\\]", "", heading)
+        shown = nbformat.v4.new_code_cell(code, outputs=list(_shown(made)))
+        shown.metadata = {"tags": ["exported"] * ("export" in directives), "mystnb": {"image": {"alt": alt}}}
+        if held := _fold(code, "export" in directives):
+            shown.metadata["tags"].append("hide-input")
+            shown.metadata["mystnb"] |= {f"code_prompt_{verb}": f"{verb.title()} {held}" for verb in ("show", "hide")}
+        cells.append(shown)
+        if any({WIDGET, "image/png"} <= output.get("data", {}).keys() for output in made):
+            cells.append(_still_note(path))
+    source = f"This page is the notebook <code>{escape(path)}</code>."
+    if module:
+        name = f"mml_literate.{module}".removesuffix(".__init__")
+        source += f" Its cells with a blue bar are the module <code>{escape(name)}</code>."
+    cells.append(new_markdown_cell(f'<p class="source">{source}</p>'))
+    for number, cell in enumerate(cells):
+        cell.id = str(number)  # Random ids would make Sphinx read every page again.
+    return nbformat.v4.new_notebook(cells=cells, metadata={**notebook.metadata, "language_info": {"name": "python"}})
