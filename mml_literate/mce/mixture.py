@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from ..core.lengths import Floats, Integers, lattice_length
 from ..core.running import checkpoint, kernel
@@ -147,6 +146,33 @@ def _remainder(n_free: int) -> float:
 _EVEN = 4.0
 
 
+@kernel
+def _sizes(share: Floats) -> Floats:
+    """The sum of each class's shares."""
+    sizes = np.empty(len(share))
+    for j in range(len(share)):
+        total = 0.0
+        for i in range(share.shape[1]):
+            total += share[j, i]
+        sizes[j] = total
+    return sizes
+
+
+@kernel
+def _price_labels(sizes: Floats, prior: float, weight: Floats, lengths: Floats) -> None:
+    """For each row of sizes: the classes' shares; the cost of those and of k; and the length of naming the classes."""
+    k = sizes.shape[1]
+    for m in range(len(sizes)):
+        n, misfit, whole = 0.0, 0.0, k * (math.lgamma(_EVEN) + math.log(2)) - math.lgamma(k + 1.0)
+        for j in range(k):
+            n += sizes[m, j]
+        for j in range(k):
+            weight[m, j] = (sizes[m, j] + prior / 2) / (n + prior * k / 2)
+            misfit -= sizes[m, j] * math.log(weight[m, j])
+            whole -= math.lgamma(sizes[m, j] + _EVEN)
+        lengths[0, m], lengths[1, m] = whole + math.lgamma(n + k * _EVEN) - math.lgamma(k * _EVEN) - misfit, misfit
+
+# %% ../../nbs/mce/08_mixture.ipynb #fe8a2efe
 class Model:
     """Mixtures of one covariance form for one table."""
 
@@ -158,16 +184,15 @@ class Model:
 
     def _labels(self, sizes: Floats) -> tuple[Floats, Floats, Floats]:
         """The classes' shares; the cost of those and of k; and the length of naming each row's class."""
-        k, n = sizes.shape[-1], sizes.sum(axis=-1)
-        weight = (sizes + self.prior / 2) / (n[..., None] + self.prior * k / 2)
-        misfit = -(sizes * np.log(weight)).sum(axis=-1)
-        whole = gammaln(n + k * _EVEN) - math.lgamma(k * _EVEN) - gammaln(sizes + _EVEN).sum(axis=-1)
-        whole += k * math.lgamma(_EVEN)
-        return weight, whole - misfit + (k * math.log(2) - math.lgamma(k + 1)), misfit
+        flat = np.ascontiguousarray(sizes, dtype=float).reshape(-1, sizes.shape[-1])
+        weight, lengths = np.empty(flat.shape), np.empty((2, len(flat)))
+        _price_labels(flat, float(self.prior), weight, lengths)
+        lengths = lengths.reshape(2, *sizes.shape[:-1])
+        return weight.reshape(sizes.shape), lengths[0], lengths[1]
 
     def estimate(self, share: Floats, previous: Fit | None = None) -> Fit:
         """The mixture whose classes hold the given shares of the rows, as (class, row)."""
-        weight, cost, misfit = self._labels(share.sum(axis=1))
+        weight, cost, misfit = self._labels(_sizes(share))
         before = previous.estimates if previous else [None] * len(self.families)
         estimates = tuple(family.fit(share, last) for family, last in zip(self.families, before, strict=True))
         n_free = len(share) - 1 + sum(int(estimate.n_free) for estimate in estimates)
@@ -189,7 +214,7 @@ class Model:
 
     def fills(self, share: Floats) -> bool:
         """Whether every class holds at least half a row."""
-        return bool(share.sum(axis=1).min() >= self._least)
+        return bool(min(_sizes(share).tolist()) >= self._least)
 
     def lengths(self, fit: Fit) -> Floats:
         """`class_lengths` of the table's rows."""

@@ -9,49 +9,93 @@ __all__ = ['RelatedGaussians']
 import math
 
 import numpy as np
-from scipy.special import gammaln
 
 from ..core.lengths import Booleans, Floats
-from .correlated import CorrelatedGaussians
+from ..core.running import kernel
+from .correlated import CorrelatedGaussians, Scatters, cost_of_correlations
+from .gaussian import cost_of_stating
+from .matrices import add_inverse, combine, factorise, find_root
 
 # %% ../../nbs/mce/05_related.ipynb #a895ed10
-def _wishart_length(eigenvalues: Floats, m: Floats, nu: Floats) -> Floats:
-    a = np.arange(eigenvalues.shape[-1])
-    gammas = m / 2 * np.log(nu / 2) + gammaln((nu - a) / 2) - gammaln((nu + m - a) / 2)
-    return (gammas + (nu + m) / 2 * np.log1p(eigenvalues / nu)).sum(axis=-1)
+@kernel
+def _wishart_length(scatter: Floats, m: float, nu: float, common: Floats, log_common: float, spare: Floats) -> float:
+    """That length, less ``m * d / 2 * log(2 * pi)``. ``log_common`` is the log determinant of ``common``."""
+    combine(scatter, 1 / nu, common, 1.0, spare)
+    length = ((nu + m) * factorise(spare, spare) - nu * log_common + m * len(common) * math.log(nu / 2)) / 2
+    for a in range(len(common)):
+        length += math.lgamma((nu - a) / 2) - math.lgamma((nu + m - a) / 2)
+    return length
 
 # %% ../../nbs/mce/05_related.ipynb #a37b1cb5
+@kernel
+def _find_common(scatter: Floats, freedom: Floats, member: Booleans, common: Floats, work: Floats) -> None:
+    """Turn the members' pooled covariance, ``common``, into their common matrix. ``work`` is room for two more."""
+    root, precision, nu, members = work[0], work[1], 2.0 * len(common), 0.0
+    for j in range(len(member)):
+        members += member[j]
+    for _ in range(3):
+        precision.fill(0.0)
+        for j in range(len(member)):
+            if member[j]:
+                combine(scatter[j], 1.0, common, nu, root)
+                find_root(root, root)
+                add_inverse(root, (freedom[j] + nu) / members, precision)
+        find_root(precision, root)
+        common.fill(0.0)
+        add_inverse(root, 1.0, common)
+
+# %% ../../nbs/mce/05_related.ipynb #e65d9229
 _CLOSENESS = 2.0 ** np.arange(1, 9) - 1  # nu, less the number of attributes.
+
+
+@kernel
+def _choose_closeness(
+    scatter: Floats, freedom: Floats, member: Booleans, terms: Floats, log_volume: float, common: Floats, spare: Floats
+) -> tuple[float, float]:
+    """The best nu, and the length with it of the common matrix and the members' covariances and deviations."""
+    d, log_common, log_variances = len(common), factorise(common, spare), 0.0
+    for a in range(d):
+        log_variances += math.log(common[a, a])
+    best, least = 0.0, math.inf
+    for closeness in _CLOSENESS:
+        nu, rows, length = d + closeness, 0.0, math.log(len(_CLOSENESS))
+        for j in range(len(member)):
+            if member[j]:
+                rows += nu * freedom[j] / (nu + freedom[j])
+                length += _wishart_length(scatter[j], freedom[j], nu, common, log_common, spare)
+        length += cost_of_correlations(d, log_volume, log_common - log_variances, rows)
+        for a in range(d):
+            length += cost_of_stating(rows, terms[2, a])
+        if length < least:
+            best, least = nu, length
+    return best, least
+
+# %% ../../nbs/mce/05_related.ipynb #a9e1d04d
+@kernel
+def _draw_together(scatters: Scatters, terms: Floats, log_volume: float, work: Floats, cost: Floats) -> None:
+    """Restate the members' covariances and write each mixture's price. ``work`` is room for three matrices."""
+    common = work[2]
+    for m in range(len(cost)):
+        scatter, freedom, member, total = scatters.matrix[m], scatters.freedom[m], scatters.correlated[m], 0.0
+        common.fill(0.0)
+        for j in range(len(member)):
+            if member[j]:
+                combine(common, total / (total + freedom[j]), scatter[j], 1 / (total + freedom[j]), common)
+                total += freedom[j]
+        if total == 0:
+            continue
+        _find_common(scatter, freedom, member, common, work)
+        nu, cost[m] = _choose_closeness(scatter, freedom, member, terms, log_volume, common, work[0])
+        for j in range(len(member)):
+            if member[j]:
+                combine(scatter[j], 1 / (freedom[j] + nu), common, nu / (freedom[j] + nu), scatters.covariance[m, j])
 
 
 class RelatedGaussians(CorrelatedGaussians):
     """Gaussian attributes with a covariance for each class, drawn towards a common one."""
 
-    def _covariances(
-        self, scatter: Floats, freedom: Floats, count: Floats, pairs: Floats, correlated: Booleans
-    ) -> tuple[Floats, Floats]:
-        if freedom.shape[-1] == 1 or self.prior < 1 or not correlated.any():
-            return super()._covariances(scatter, freedom, count, pairs, correlated)
-        d, member, members = len(self.x), correlated[..., None, None], correlated.sum(axis=-1)
-        own, m = scatter * member, freedom * correlated
-        nobody = (members == 0)[..., None, None] * self._identity
-        common = own.sum(axis=-3) / np.maximum(m.sum(axis=-1), 1)[..., None, None] + nobody
-        votes = ((m + 2 * d) * correlated / np.maximum(members, 1)[..., None])[..., None, None]
-        for _ in range(3):
-            precisions = votes * np.linalg.inv(own + 2 * d * common[..., None, :, :])
-            common = np.linalg.inv(precisions.sum(axis=-3) + nobody)
-            common = (common + common.swapaxes(-2, -1)) / 2
-        root = np.linalg.inv(np.linalg.cholesky(common))[..., None, :, :]
-        eigenvalues = np.maximum(np.linalg.eigvalsh(root @ own @ root.swapaxes(-2, -1)), 0)
-
-        nu = (d + _CLOSENESS).reshape(-1, *[1] * m.ndim)
-        rows = np.maximum((nu * m / (nu + m)).sum(axis=-1), 1)
-        whole = _wishart_length(eigenvalues, m[..., None], nu[..., None]).sum(axis=-1) + math.log(len(nu))
-        whole += self._cost_of_sigmas(rows[..., None]).sum(axis=-1) + self._cost_of_correlations(common, rows)
-        nu = (d + _CLOSENESS[whole.argmin(axis=0)])[..., None, None]
-        ratio = (eigenvalues + nu) / (m[..., None] + nu)  # The eigenvalues of the stated covariance, beside the common.
-        misfit = (m[..., None] * np.log(ratio) + eigenvalues / ratio).sum(axis=(-2, -1)) / 2
-        outside = (~correlated[..., None] * self._cost_of_sigmas(count)).sum(axis=(-2, -1))
-        cost = (members > 0) * (whole.min(axis=0) - misfit) + outside
-        drawn = (own + (nu * common)[..., None, :, :]) / (m[..., None] + nu)[..., None]
-        return np.where(member, drawn, scatter * self._identity / freedom[..., None, None]), cost
+    def _relate(self, scatters: Scatters, cost: Floats) -> bool:
+        if scatters.rows.shape[1] == 1 or self.prior < 1:
+            return False
+        _draw_together(scatters, self.terms, self._log_volume, np.empty((3, len(self.x), len(self.x))), cost)
+        return True

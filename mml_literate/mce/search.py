@@ -42,7 +42,7 @@ def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
     # `splits` knows no weights, so a heavy row is shown to it several times.
     times = np.ceil(model.weights / max(1, model.weights.sum() / _SKETCH)).astype(int)
     members = [(j, rows.repeat(times[rows])) for j in range(fit.k) if len(rows := np.flatnonzero(labels == j)) > 1]
-    ways = [(j, rows, splits(table.points[rows], table.n_gaussian)) for j, rows in members]
+    ways = [(j, rows, splits(table.points.take(rows, axis=0), table.n_gaussian)) for j, rows in members]
     for way, count in enumerate((2, 1)):
         for j, rows, found in sorted(ways, key=lambda item: -item[2][way][0])[:count]:
             moved, side = np.zeros_like(share), rows[found[way][1]]

@@ -9,11 +9,13 @@ __all__ = ['nearest', 'k_means', 'splits']
 import numpy as np
 
 from ..core.lengths import Booleans, Floats, Integers
+from ..core.running import kernel
+from ..core.vector import vector_log
 
 # %% ../../nbs/mce/09_starts.ipynb #fdd96cf1
 def nearest(points: Floats, centres: Floats) -> Integers:
     """The centre that is nearest to each point."""
-    return ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
+    return ((centres**2).sum(axis=1) - points @ (2 * centres.T)).argmin(axis=1)
 
 
 def _draw(chances: Floats, size: int, rng: np.random.Generator) -> Integers:
@@ -54,19 +56,31 @@ def _directions(centred: Floats) -> Floats:
     variances, axes = np.linalg.eigh(centred.T @ centred / n)
     kept = variances >= variances[-1] * 1e-12
     whiten = axes[:, kept] / np.sqrt(variances[kept] + 1e-300)
-    white = centred @ whiten
-    extremes = np.linalg.eigh((white.T * np.einsum("ij,ij->i", white, white)) @ white)[1][:, [0, -1]]
+    white = whiten.T @ centred.T
+    extremes = np.linalg.eigh((white * np.einsum("ji,ji->i", white, white)) @ white.T)[1][:, [0, -1]]
     return np.hstack([axes[:, -1:], whiten @ extremes, whiten[:, :1]])
 
 # %% ../../nbs/mce/09_starts.ipynb #57e37814
-def _thresholds(projected: Floats) -> tuple[Floats, Floats]:
-    """For each row of centred projections, the nits that the best threshold saves, and that threshold."""
-    ordered, n = np.sort(projected, axis=1), projected.shape[1]
-    p = np.arange(1, n) / n
-    explained = ordered.cumsum(axis=1)[:, :-1] ** 2 / (n * p * (1 - p)) / ((ordered**2).sum(axis=1)[:, None] + 1e-300)
-    saving = n * (p * np.log(p) + (1 - p) * np.log(1 - p) - np.log(np.maximum(1 - explained, 1e-9)) / 2)
-    best, each = saving.argmax(axis=1), np.arange(len(ordered))
-    return saving[each, best], (ordered[each, best] + ordered[each, best + 1]) / 2
+@kernel
+def _best_threshold(ordered: Floats) -> tuple[float, int, float]:
+    """Over rows of sorted, centred projections: the most nits that a threshold saves, its row, and the threshold."""
+    n = ordered.shape[1]
+    entropy, saving, most, row, place = np.empty(n - 1), np.empty(n - 1), -np.inf, 0, 0
+    for i in range(n - 1):
+        p = (i + 1) / n
+        entropy[i] = -p * vector_log(p) - (1 - p) * vector_log(1 - p)
+    for a in range(len(ordered)):
+        total, squares = 0.0, ordered[a, n - 1] ** 2
+        for i in range(n - 1):
+            total, squares = total + ordered[a, i], squares + ordered[a, i] ** 2
+            saving[i] = total
+        for i in range(n - 1):
+            explained = saving[i] ** 2 * n / ((i + 1.0) * (n - 1.0 - i) * (squares + 1e-300))
+            saving[i] = -n * (entropy[i] + vector_log(1 - explained if explained < 1 - 1e-9 else 1e-9) / 2)
+        for i in range(n - 1):
+            if saving[i] > most:
+                most, row, place = saving[i], a, i
+    return most, row, (ordered[row, place] + ordered[row, place + 1]) / 2
 
 
 def splits(points: Floats, measured: int) -> tuple[tuple[float, Booleans], tuple[float, Booleans]]:
@@ -74,10 +88,10 @@ def splits(points: Floats, measured: int) -> tuple[tuple[float, Booleans], tuple
 
     Only the first ``measured`` coordinates are searched for a gap; an indicator always has one.
     """
-    centred = points - points.mean(axis=0)
+    centred = np.array(points, order="F")  # numpy sums and sorts a coordinate faster when it is in one piece.
+    centred -= centred.mean(axis=0)
     part = centred[:, :measured] if measured else centred
-    projected = np.vstack([(part @ _directions(part)).T, part.T[: measured if measured > 1 else 0]])
+    projected = np.vstack([_directions(part).T @ part.T, part.T[: measured if measured > 1 else 0]])
     longest = projected[0] if part.shape == centred.shape else centred @ _directions(centred)[:, 0]
-    saving, threshold = _thresholds(projected)
-    best = saving.argmax()
-    return (float(saving[best]), projected[best] > threshold[best]), (float(longest @ longest), longest > 0)
+    saving, best, threshold = _best_threshold(np.sort(np.ascontiguousarray(projected), axis=1))
+    return (saving, projected[best] > threshold), (float(longest @ longest), longest > 0)
