@@ -23,7 +23,7 @@ from ..views.terms import MML, Calls, Term, as_term, imported
 
 # %% ../../nbs/io/18_explore.ipynb #f5dff346
 _CHOICES: dict[str, list[tuple[str, Any]]] = {
-    "header": [("none", False), *((f"row {row}", row) for row in range(1, 51))],
+    "header": [("none (False)", False), *((f"row {row}", row) for row in range(1, 51))],
     "sep": [("comma", ","), ("semicolon", ";"), ("tab", "\t"), ("bar", "|"), ("spaces", " ")],
     "decimal": [("point", "."), ("comma", ",")],
     "dayfirst": [("True", True), ("False", False)],
@@ -116,7 +116,10 @@ class Explorer(Panel):
         table, columns, index = self._table(), self.controls["columns"], self.controls["index"]
         names = tuple(table.value.columns)
         if "file" in self._moved or names != columns.options:
-            columns.options, index.options = names, [("auto", True), ("none", False), *zip(names, names, strict=True)]
+            columns.options, index.options = (
+                names,
+                [("auto", True), ("none (False)", False), *zip(names, names, strict=True)],
+            )
             columns.value, index.value = (), True
         options = {"columns": list(columns.value)} if columns.value else {}
         options |= {} if index.value is True else {"index": index.value}

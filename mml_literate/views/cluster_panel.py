@@ -134,7 +134,8 @@ class ClusterPanel(Panel):
         }
         self._player = widgets.Play(max=10**6, interval=400, show_repeat=False, layout={"margin": "2px 2px 2px 24px"})
         self._player.observe(lambda change: self.step() if change.new > change.old else self.restart(), "value")
-        rows: list[list[Any]] = [["view", "x", "y"], ["temperature", self._player, button("Step", self.step)]]
+        buttons = [self._player, button("Step", self.step), button("Restart", self.restart)]
+        rows: list[list[Any]] = [["view", "x", "y"], ["temperature", *buttons]]
         if example:
             controls["data"] = menu("data", _EXAMPLES, example)
             controls["overlap"] = Ladder("overlap (sd)", [each / 20 for each in range(3, 25)], 0.7)
@@ -184,6 +185,7 @@ class ClusterPanel(Panel):
         if self["view"] == "best":
             best = self._given or self._call(MML.dot("cluster"), data, **terms)
             best.value.mml.plot(figure, **self._columns(best.value))
+            figure.set_figheight(6.8 if "trace_length" in best.value else figure.get_figheight())
             return (
                 best,
                 f"The message takes {best.value['message_length']:,.1f} nits. {_odds(best.value['order_probability'])}",

@@ -83,13 +83,14 @@ def _loss(result: xr.Dataset, cuts: list[int], family: Any) -> str:
     except ValueError as error:  # The picture must stay, to show which cuts to move.
         return str(error)
     unit, order = "" if result.attrs["criterion"] == "least_squares" else " nits", len(cuts) + 1
-    gap = length - result["message_length"].item()
-    text = f"Your cuts give {length:.2f}{unit}, by .mml.length({cuts}). They "
-    text += f"{'lose' if gap > -0.005 else 'gain'} {abs(gap):.2f}{unit} against the partition shown"
+    rivals = {"the partition shown": result["message_length"].item()}
     if order != result["n_segments"] and "best_length" in result and order <= result.sizes["order"]:
-        lost = max(length - result["best_length"][order - 1].item(), 0)
-        text += f", and lose {lost:.2f} to the best with {_count(order)}"
-    return text + "."
+        rivals[f"the best with {_count(order)}"] = result["best_length"][order - 1].item()
+    gaps = [
+        f"{'lose' if length > other - 0.005 else 'gain'} {abs(length - other):.2f}{unit} against {name}"
+        for name, other in rivals.items()
+    ]
+    return f"Your cuts give {length:.2f}{unit}, by .mml.length({cuts}). They {', and '.join(gaps)}."
 
 
 def _draw_cuts(ax: Axes, labels: pd.Index, cuts: list[int]) -> None:
@@ -191,7 +192,7 @@ class SegmentPanel(Panel):
         """The search's own choice, and the result for the slider's number of segments."""
         data, ladder = self._series(), self.controls["n_segments"]
         searched = bool(self._moved - {"n_segments", "cuts"})
-        if self._opening_order and not self._started:
+        if self._opening_order is not None and not self._started:
             ladder.offer(ladder.rungs, self._opening_order)
         if self._given and self._opening == (self["family"], self["criterion"], self["series"]):
             best = self._given
@@ -202,7 +203,7 @@ class SegmentPanel(Panel):
         if "cut" not in best.value:
             return best, best
         order = int(best.value["n_segments"])
-        kept = "n_segments" in self._moved or (not searched if self._started else self._opening_order)
+        kept = "n_segments" in self._moved or (not searched if self._started else self._opening_order is not None)
         most = best.value.sizes[best.value.attrs["dim"]] // int(best.value.attrs["min_size"])
         ladder.offer(range(1, min(max(2 * order, 12), most) + 1), self["n_segments"] if kept else order)
         if self["n_segments"] == order:
@@ -218,6 +219,7 @@ class SegmentPanel(Panel):
             self.controls["family"].value = "auto"
         best, shown = self._results()
         result, main = shown.value, shown.value.mml.plot(figure)
+        figure.set_figheight(max(figure.get_figheight(), 1.4 * (len(figure.axes) - 1)))  # Each column has its own axes.
         for widget in (self.controls["n_segments"], self.controls["cuts"], *self._cut_buttons):
             reveal(widget, "cut" in result)
         if "cut" not in result:

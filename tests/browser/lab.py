@@ -99,7 +99,7 @@ def running_notebook(folder, cells):
         page.goto(address.format("panels.ipynb"))
         page.wait_for_function(f"{SESSION}?.session?.kernel?.status === 'idle'")
         page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
-        errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts()
+        errors = page.locator(".jp-OutputArea-output", has_text="Traceback").all_inner_texts()
         assert not errors, errors
         yield Notebook(page)
         browser.close()
