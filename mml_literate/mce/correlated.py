@@ -160,7 +160,7 @@ class Scatters(NamedTuple):
 
     matrix: Floats
     covariance: Floats
-    count: Floats  # The values of each attribute.
+    known: Floats  # The number of values of each attribute.
     rows: Floats
     freedom: Floats
     pairs: Floats  # Rows that hold both of a typical pair of attributes.
@@ -170,7 +170,7 @@ class Scatters(NamedTuple):
 @kernel
 def _gather(statistics: Floats, rounding: Floats, prior: float, shift: Floats, scatters: Scatters) -> None:
     """Find how far each mean is from the centre of its sums, and add the classes to scatters that start at zero."""
-    matrix, covariance, count, rows, freedom, pairs, correlated = scatters
+    matrix, covariance, known, rows, freedom, pairs, correlated = scatters
     d, sharing = len(rounding), statistics.shape[1] // rows.shape[1]
     for m in range(len(statistics)):
         for g in range(rows.shape[1]):
@@ -178,15 +178,15 @@ def _gather(statistics: Floats, rounding: Floats, prior: float, shift: Floats, s
             for a in range(d):
                 size = stated = 0.0
                 for j in range(g * sharing, (g + 1) * sharing):
-                    own, known = max(statistics[m, j, 2, 0], 1e-300), statistics[m, j, 0, a]
+                    own, count = max(statistics[m, j, 2, 0], 1e-300), statistics[m, j, 0, a]
                     shift[m, j, a] = statistics[m, j, 1, a] / own
                     for b in range(d):
                         matrix[m, g, a, b] += statistics[m, j, 3 + a, b] - shift[m, j, a] * statistics[m, j, 1, b]
                     # The last term keeps the matrix positive definite in spite of rounding error.
-                    matrix[m, g, a, a] += known * rounding[a] + 1e-12 * statistics[m, j, 3 + a, a]
-                    count[m, g, a] += known
-                    size, stated = size + own, stated + min(known, 1.0)
-                rows[m, g], values, means = size, values + count[m, g, a], min(means, stated)
+                    matrix[m, g, a, a] += count * rounding[a] + 1e-12 * statistics[m, j, 3 + a, a]
+                    known[m, g, a] += count
+                    size, stated = size + own, stated + min(count, 1.0)
+                rows[m, g], values, means = size, values + known[m, g, a], min(means, stated)
             pairs[m, g] = (values / d) ** 2 / size
             correlated[m, g] = pairs[m, g] - means >= d + 1 - 1e-9
             freedom[m, g] = max(size - prior * means, min(size, 1.0))
@@ -200,14 +200,14 @@ def _measure(
     statistics: Floats, scatters: Scatters, terms: Floats, log_volume: float, prepaid: bool, root: Floats, sums: Floats
 ) -> None:
     """Find the roots, and add each mixture's cost, misfit and number of correlations to the rows of ``sums``."""
-    matrix, covariance, count, rows, freedom, pairs, correlated = scatters
+    matrix, covariance, known, rows, freedom, pairs, correlated = scatters
     d, sharing = terms.shape[1], statistics.shape[1] // rows.shape[1]
     for m in range(len(statistics)):
         for g in range(rows.shape[1]):
             log_determinant = find_root(covariance[m, g], root[m, g])
             squares, cost, log_variances = whitened_trace(root[m, g], matrix[m, g]), 0.0, 0.0
             for a in range(d):
-                cost += cost_of_stating(count[m, g, a], terms[2, a])
+                cost += cost_of_stating(known[m, g, a], terms[2, a])
                 log_variances += math.log(covariance[m, g, a, a])
             if correlated[m, g]:
                 cost += cost_of_correlations(d, log_volume, log_determinant - log_variances, pairs[m, g])
