@@ -47,7 +47,9 @@ def _shown(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
     for output in outputs:
         if output["output_type"] == "stream":
             if (text := PROGRESS.sub("", "".join(output["text"]))).strip():
-                yield nbformat.v4.new_output("stream", name=output["name"], text=text)
+                # Sphinx fails on stderr, which is right for a warning but not for the command line's own messages.
+                name = output["name"] if "Warning" in text else "stdout"
+                yield nbformat.v4.new_output("stream", name=name, text=text)
             continue
         data = {kind: "".join(value) for kind, value in output["data"].items() if kind != WIDGET}
         if "image/png" in data:

@@ -40,7 +40,7 @@ def test_a_progress_bar_is_dropped_and_a_warning_is_kept():
     bar = "\rsegment: 25%\rsegment: 50%\r   \r"
     outputs = [[{"output_type": "stream", "name": "stderr", "text": [text]}] for text in (bar, bar + "Warning\n")]
     quiet, warned, _ = page(new_notebook(cells=[new_code_cell("a"), new_code_cell("b")]), outputs, "a.ipynb").cells
-    assert not quiet.outputs and warned.outputs[0].text == "Warning\n"
+    assert not quiet.outputs and (warned.outputs[0].name, warned.outputs[0].text) == ("stderr", "Warning\n")
 
 
 @pytest.mark.parametrize(
