@@ -16,7 +16,7 @@ from scipy.special import betaln
 from ..core.lengths import Booleans, Floats
 from ..core.running import kernel
 from .family import LOG_2PI, Attribute, Estimate
-from .gaussian import BLOCK, Gaussians, cost_of_stating
+from .gaussian import BLOCK, Gaussians, add_independent, cost_of_stating, over_classes
 from .matrices import find_root, whitened_trace
 
 # %% ../../nbs/mce/04_correlated.ipynb #2a3f0189
@@ -242,12 +242,15 @@ class CorrelatedGaussians(Gaussians):
         return estimate._replace(parameters=_with_root(mean, variance[..., None] * self._identity))
 
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
-        d = len(self.x)
-        precision = np.empty((0, d, d))
+        k, d = centre.shape
+        precision, no_blur, moments = np.empty((0, d, d)), np.zeros((d, d)), np.zeros((k, 3 + d, d))
         if self._gappy is not None and previous:
             precision = previous.parameters[2].swapaxes(1, 2) @ previous.parameters[2]
-        moments = np.zeros((len(share), 3 + d, d))
-        _add_products(self.x, self._gappy, centre, precision, np.zeros((d, d)), share, moments)
+
+        def add(j: slice) -> None:
+            _add_products(self.x, self._gappy, centre[j], precision[j], no_blur, share[j], moments[j])
+
+        over_classes(add, k, self.x.size)
         return moments
 
     def statistics(self, share: Floats, previous: Estimate | None) -> Floats:
@@ -286,11 +289,21 @@ class CorrelatedGaussians(Gaussians):
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         mean, _, root = parameters
+        if self.shared and self._gappy is None and len(root) > 2 and (root == root[0]).all():
+            # One change of coordinates makes the attributes independent in every class.
+            scale = root[0].diagonal()
+            unmix, variance = root[0] / scale[:, None], np.ones_like(mean) / scale**2
+            add_independent(unmix @ self.x, mean @ unmix.T, variance, unmix**2 @ self.rounding, lengths)
+            return
         precision = blur = root
         if self._gappy is not None:
             precision = root.swapaxes(1, 2) @ root
             blur = precision * self.rounding @ precision
-        _add_distances(self.x, self._gappy, mean, root, precision, blur, self.rounding, lengths)
+
+        def add(j: slice) -> None:
+            _add_distances(self.x, self._gappy, mean[j], root[j], precision[j], blur[j], self.rounding, lengths[j])
+
+        over_classes(add, len(mean), self.x.size)
 
     def _products(self, deviation: Floats, variance: Floats) -> Floats:
         a, b = np.triu_indices(len(deviation))

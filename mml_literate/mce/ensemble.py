@@ -13,15 +13,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.checks import check_count, check_limit, check_rng
+from ..core.checks import check_count, check_limit
 from ..core.lengths import Floats, logplus, probabilities
 from ..core.running import thread_map
-from .chain import Chain, Schedule
+from .chain import Chain, Sampler, Schedule
 from .evidence import affordable_particles, filter_lengths, overlap_correction
 from .mixture import Fit, Model, shortest
 from .population import population_length
 from .result import class_variables, cluster_result
-from .rows import read_rows
 from .search import search, sketch_of
 
 # %% ../../nbs/mce/18_ensemble.ipynb #2a02bea0
@@ -36,7 +35,7 @@ def _r_hat(traces: Floats) -> Floats:
 _SAMPLED = 40  # Models kept for averaging.
 
 
-class Ensemble:
+class Ensemble(Sampler):
     """Multiple Chains at Equilibrium: a `Chain` for each number of classes from ``min_classes`` to ``max_classes``.
 
     Call `anneal`, then `sample`, then `jump` as often as you like, and `result` at any time after sampling. The other
@@ -57,13 +56,9 @@ class Ensemble:
         *,
         min_classes: int = 1,
         covariance: str = "auto",
-        types: Any = None,
-        accuracy: Any = None,
-        weights: Any = None,
-        exact: bool = False,
-        rng: Any = None,
+        **options: Any,
     ) -> None:
-        self._rows, self._rng = read_rows(data, types, accuracy, weights), check_rng(rng)
+        super().__init__(data, **options)
         self._forms, orders = self._rows.forms(covariance), self._rows.orders(max_classes, min_classes)
         covariance = self._forms[0]
         found = []
@@ -72,7 +67,7 @@ class Ensemble:
             covariance = guess.form
             orders = orders if max_classes else orders[: max(guess.k + 3, 6) - min_classes + 1]
         self.chains = {
-            k: Chain(self._rows, k, covariance=covariance, exact=exact, rng=own)
+            k: Chain(self._rows, k, covariance=covariance, exact=self.exact, rng=own)
             for k, own in zip(orders, self._rng.spawn(len(orders)), strict=True)
         }
         for fit in found:

@@ -236,14 +236,22 @@ class Model:
 
     def improve(self, start: Fit | Floats, steps: int = 500, tolerance: float = 1e-3, rival: float = math.inf) -> Fit:
         """Run EM from a fit or from shares, until a step gains less than ``tolerance`` or would empty a class."""
-        fit, share = (start, self.assign(start)[1]) if isinstance(start, Fit) else (None, start)
+        if isinstance(start, Fit):
+            return self.descend(start, self.assign(start)[1], steps, tolerance, rival)[0]
+        return self.descend(None, start, steps, tolerance, rival)[0]
+
+    def descend(
+        self, fit: Fit | None, share: Floats, steps: int, tolerance: float = 1e-3, rival: float = math.inf
+    ) -> tuple[Fit, Floats]:
+        """`improve`, from shares and the fit that gave them, if any. Returns both, so that a later call can go on."""
         best, share = self.assign(self.estimate(share, fit))
         for _ in range(steps - 1):
             checkpoint()
             if not self.fills(share):
                 break
-            fit, share = self.assign(self.estimate(share, best))
-            gain, best = self.score(best) - self.score(fit), min(best, fit, key=self.score)
+            fit, moved = self.assign(self.estimate(share, best))
+            if (gain := self.score(best) - self.score(fit)) > 0:
+                best, share = fit, moved
             if not gain > max(tolerance, (best.length - rival) / 100):
                 break
-        return best
+        return best, share

@@ -132,8 +132,8 @@ def _heaviest_first(fit: Fit) -> Integers:
 
 
 def _alike(a: Integers, b: Integers) -> bool:
-    both = np.zeros((a.max() + 1, b.max() + 1))
-    np.add.at(both, (a, b), 1)
+    k = max(a.max(), b.max()) + 1
+    both = np.bincount(a * k + b, minlength=k * k).reshape(k, k)
     return bool(min(both.max(axis=0).sum(), both.max(axis=1).sum()) > 0.95 * len(a))
 
 

@@ -48,7 +48,8 @@ def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
             moved, side = np.zeros_like(share), rows[found[way][1]]
             moved[j, side] = share[j, side]
             yield _divided(share, moved)
-    yield _divided(share, share * (row_lengths >= np.quantile(row_lengths, 1 - 0.2 / fit.k)))
+    worst = math.ceil((len(row_lengths) - 1) * (1 - 0.2 / fit.k))
+    yield _divided(share, share * (row_lengths >= np.partition(row_lengths, worst)[worst]))
     yield model.hard(k_means(table.points, model.weights, fit.k + 1, rng, 3)[0], fit.k + 1)
 
 
@@ -73,11 +74,13 @@ class _Ladder:
 
     def race(self, starts: Iterable[Floats], rival: float) -> None:
         """Keep the best that comes of the starts, which are shares of the sketch's rows."""
-        fits = [self.sketch.improve(share, 3) for share in filter(self.sketch.fills, starts)]
-        if len(fits) > 2:
-            fits = [self.sketch.improve(fit, 6, 0.05) for fit in sorted(fits, key=lambda fit: fit.length)[:2]]
-        if fits:
-            self.keep(self.model.improve(shortest(fits), 200, 0.05 + 5e-6 * len(self.model.weights), rival))
+        runs = [self.sketch.descend(None, share, 3) for share in filter(self.sketch.fills, starts)]
+        if len(runs) > 2:
+            runs = [self.sketch.descend(*run, 6, 0.05) for run in sorted(runs, key=lambda run: run[0].length)[:2]]
+        if runs:
+            fit, share = min(runs, key=lambda run: run[0].length)
+            share = share if self.sketch is self.model else self.model.assign(fit)[1]
+            self.keep(self.model.descend(fit, share, 200, 0.05 + 5e-6 * len(self.model.weights), rival)[0])
 
     def keep(self, fit: Fit) -> None:
         self.fits[fit.k] = shortest([self.fits.get(fit.k, fit), fit])

@@ -160,3 +160,26 @@ def test_the_best_threshold_is_the_best_of_all(n):
             left = (i * values[:i].var() + (n - i) * values[i:].var()) / n / values.var()
             found.append((-n * (np.log(left) / 2 + stats.entropy([i, n - i])), row, values[i - 1 : i + 1].mean()))
     assert _best_threshold(ordered) == pytest.approx(max(found))
+
+
+@pytest.mark.parametrize(("kind", "shared"), WAYS)
+@pytest.mark.parametrize("missing", [0, 0.01])
+def test_classes_dealt_to_threads_keep_every_digit(kind, shared, missing, monkeypatch):
+    attributes, x, share = problem(8, [20.0, 40.0, 60.0, 80.0, 100.0])
+    x[np.random.default_rng(0).random(x.shape) < missing] = np.nan
+    family, share, found = kind(attributes, np.tile(x, 100), shared=shared), np.tile(share, 100), []
+    for threads in "13":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        lengths = np.zeros_like(share)
+        family.add_lengths(family.fit(share, None).parameters, lengths)
+        found.append(lengths)
+    np.testing.assert_array_equal(*found)
+    assert found[0].any(axis=1).all()
+
+
+def test_a_shared_form_takes_the_unlike_covariances_of_a_model_average():
+    attributes, x, share = problem(3, [50.0, 60.0, 70.0])
+    parameters = CorrelatedGaussians(attributes, x).fit(share, None).parameters
+    lengths = np.zeros_like(share)
+    CorrelatedGaussians(attributes, x, shared=True).add_lengths(parameters, lengths)
+    np.testing.assert_allclose(lengths, plain_estimate(CorrelatedGaussians, False, x, share)[3])
