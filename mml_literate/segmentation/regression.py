@@ -178,7 +178,11 @@ class Regression(Family):
         cells, (centre, per_spread, start, per_span, _) = self.cells(signal, edges), self.units
         n, _, y, x, yy, xy, xx, _ = np.where(cells[:, :1] > 0, cells[:, :_FIELDS], np.nan).T
         slope = xy / np.maximum(xx, 1e-300) if self.trend else 0 * xy
-        variance = np.maximum(yy - slope * xy, 0) / np.maximum(n - 1 - self.trend, 1) / (1 - self.phi**2)
+        squares, freedom = np.maximum(yy - slope * xy, 0), np.maximum(n - 1 - self.trend, 0)
+        pooled = np.nansum(squares) / max(np.nansum(freedom), 1)  # A segment too short to tell borrows from the others.
+        variance = np.where(freedom < 2, (squares + pooled) / (freedom + 1), squares / np.maximum(freedom, 1)) / (
+            1 - self.phi**2
+        )
         level = y + slope * ((signal.middles(edges) - start) * per_span - x)
         estimates = {"mu": centre + level / per_spread, "sigma": np.sqrt(variance) / per_spread}
         return estimates | {"slope": slope * per_span / per_spread, "phi": self.phi + 0 * n}

@@ -10,7 +10,7 @@ from tests.segmentation.series import varied
 def run(options):
     for family in ("gaussian", "auto"):
         same, gaps, distances = [], [], []
-        for seed in range(50):
+        for seed in range(100, 150):
             exact, fast = (
                 mml.segment(varied(seed), family=family, method=name, progress=False) for name in ("exact", "fast")
             )

@@ -145,3 +145,11 @@ def test_angles_across_the_seam():
     assert mml.segment(
         y % (2 * np.pi), family="von_mises", accuracy=result.accuracy.item()
     ).message_length == pytest.approx(result.message_length.item())
+
+
+def test_a_segment_too_short_for_a_variance_borrows_one():
+    y = np.random.default_rng(0).normal(size=(40, 2))
+    y[20:, 0] += 50
+    y[22:, 1] = np.nan
+    result = mml.segment(y, family="trend")
+    assert list(result.cut) == [20] and 0.5 < result.sigma[1, 1] < 1.5
