@@ -19,9 +19,10 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 add_module_names = False
-smartquotes = False  # Docstrings quote values that readers copy.
+autodoc_inherit_docstrings = False
+smartquotes_action = "D"  # Dashes only: docstrings quote values that readers copy.
 napoleon_google_docstring = False
-napoleon_use_rtype = False
+napoleon_use_param = napoleon_use_rtype = False
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 

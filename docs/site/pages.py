@@ -38,6 +38,7 @@ def _fold(code: str, exported: bool) -> str | None:
     if code.count("\n") < LONGEST_OPEN_CELL:
         return None
     names = [node.name for node in body if isinstance(node, ast.FunctionDef | ast.ClassDef)]
+    names.sort(key=lambda name: name.startswith("_"))
     listed = ", ".join(names[:3]) + (", …" if names[3:] else "")
     return f"{len(code.splitlines())} lines of code" + (f": {listed}" if names else "")
 
