@@ -38,7 +38,7 @@ def _log_star_total(largest: int) -> float:
 def log_star(k: ArrayLike, largest: int | None = None) -> Floats:
     """Length of Rissanen's code for whole numbers ``k >= 1``, normalised over ``1..largest`` if that is given."""
     if np.any(np.asarray(k) < 1):
-        raise ValueError(f"log* codes whole numbers from 1, but {np.min(k)} was given.")
+        raise ValueError(f"log* codes whole numbers from 1, but {np.asarray(k).min()} was given.")
     return _iterated_log(k) + math.log(2.865064 if largest is None else _log_star_total(largest))
 
 # %% ../../nbs/core/02_lengths.ipynb #0f6937ab

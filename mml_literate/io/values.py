@@ -58,7 +58,7 @@ class _Column:
 
     @cached_property
     def is_numbers(self) -> bool:
-        return not self.is_dates and 2 * self.numbers.valid.sum() >= len(self.cells)
+        return not self.is_dates and 2 * int(self.numbers.valid.sum()) >= len(self.cells)
 
     def spread(self, values: Any) -> pd.Series:
         """The values in their places, with gaps between them."""

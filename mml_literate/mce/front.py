@@ -110,7 +110,7 @@ def cluster(
         else:
             fits = (search if method == "auto" else em_search)(rows.distinct, forms, orders, generator, advance)
             result = cluster_result(rows, fits, {}, len(forms))
-    likely = orders[-1] in (result["n_classes"].item(), result["order_probability"].idxmax().item())
+    likely = orders[-1] in (result["n_classes"].item(), result["order_probability"].to_series().idxmax())
     if likely and orders[0] < orders[-1] < len(rows.distinct.weights):
         warn(f"The best number of classes is the largest tried, {orders[-1]}; raise max_classes to look further.")
     settings: dict[str, Any] = {

@@ -67,8 +67,8 @@ def _room(n_cuts: float) -> int:
 def _windows(totals: Floats, penalty: float, target: int | None) -> tuple[Integers, int]:
     """The lowest number of inner cuts worth keeping after each piece, and how many numbers to keep."""
     inner = np.arange(totals.shape[1])
-    low, high = (penalty, penalty) if target is None else (-1e3, 1e9)
-    while high - low > 1e-6:  # Find the penalty under which the expected order is the target.
+    low, high = -1e3, 1e9
+    while target and high - low > 1e-6:  # Find the penalty under which the expected order is the target.
         penalty = (low + high) / 2
         too_many = (probabilities(totals + penalty * inner) @ inner).sum() + len(totals) > target
         low, high = (penalty, high) if too_many else (low, penalty)

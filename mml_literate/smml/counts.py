@@ -157,7 +157,7 @@ def _cut_the_far_tail(model: CountModel, found: Grouping) -> Grouping | None:
         mean = first + np.expm1(moment - log_mass)
         return log_mass, mean, model.divergence(mean, found.mean[-1]) + log_mass - found.log_mass[-1] - 1
 
-    first = bisect_left(range(10**10), True, lo=found.cuts.max(initial=0) + 1, key=lambda x: tails(x)[2][0] > 0)
+    first = bisect_left(range(10**10), True, lo=int(found.cuts.max(initial=0)) + 1, key=lambda x: tails(x)[2][0] > 0)
     log_mass, mean, gain = tails(first)
     best = np.argmax(log_mass + np.log(np.maximum(gain, 1e-300)))
     if first == 10**10 or log_mass[best] > found.log_mass[-1] - 30:

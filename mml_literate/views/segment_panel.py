@@ -67,7 +67,7 @@ def _count(number: int) -> str:
 def _odds(best: xr.Dataset, order: int) -> str:
     if best.attrs["criterion"] == "least_squares":
         return f"Least squares has no odds: {_count(order)} leave a sum of squares of {best['message_length']:.6g}."
-    lengths, likeliest = best["order_length"], int(best["order_length"].idxmin())
+    lengths, likeliest = best["order_length"], int(best["order_length"].to_series().idxmin())
     if order > lengths.size:
         return f"The search stopped at {_count(lengths.size)}, since more were improbable."
     gap, chance = float(lengths[order - 1] - lengths.min()), best["order_probability"][order - 1]
