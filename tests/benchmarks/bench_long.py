@@ -14,7 +14,7 @@ import mml_literate as mml
 from tests.benchmarks.measure import fresh_process, report, seconds
 from tests.segmentation.series import regular
 
-PATIENCE = 60
+PATIENCE = 20
 # Each peer fits a mean and a variance, and may cut at every place.
 PEERS = {
     "fastcpd": lambda y: (
@@ -37,10 +37,10 @@ def measure(name, y):
 
 
 def timed(name, y, length):
-    """Seconds of one compiled call, in a process that is given up after a minute."""
+    """Seconds of one compiled call, in a process that is given up well after `PATIENCE` seconds."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
-            cuts, wall = pool.apply_async(measure, (name, y)).get(PATIENCE + 15)
+            cuts, wall = pool.apply_async(measure, (name, y)).get(PATIENCE + 12)
         except multiprocessing.TimeoutError:
             report(f"  {name}", f"over {PATIENCE}", "s")
             return PATIENCE

@@ -92,7 +92,7 @@ def test_a_cell_holds_what_segment_gives():
 
 def test_a_cell_that_cannot_be_generated_is_empty():
     tables = grouping_tables(2, data_sets=["S1"], n_points=[20], n_cuts=[5, 6], criteria=["BIC"])
-    assert tables.sel(n_cuts=5).to_array().notnull().all() and tables.sel(n_cuts=6).to_array().isnull().all()
+    assert tables.sel(n_cuts=5).to_dataarray().notnull().all() and tables.sel(n_cuts=6).to_dataarray().isnull().all()
 
 
 @pytest.mark.parametrize(("name", "n_cuts", "n_points"), [("S0", 2, 80), ("S2", 3, 40)])

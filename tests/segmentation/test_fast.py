@@ -106,7 +106,10 @@ def test_progress_is_shown_only_when_asked(many, capsys):
     assert "segment:" in capsys.readouterr().err
 
 
-def test_an_interrupt_stops_every_thread():
+def test_an_interrupt_stops_every_thread(request):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background ignores SIGINT.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+
     class Interrupting(Gaussian):
         tiles = []
 
