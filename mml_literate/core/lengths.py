@@ -31,8 +31,13 @@ def _iterated_log(k: ArrayLike) -> Floats:
 
 @lru_cache(maxsize=256)
 def _log_star_total(largest: int) -> float:
-    blocks = (np.arange(first, min(first + 2**16, largest + 1)) for first in range(1, largest + 1, 2**16))
-    return sum(float(np.exp(-_iterated_log(block)).sum()) for block in blocks)
+    total = float(np.exp(-_iterated_log(np.arange(1, min(largest, 2**16) + 1))).sum())
+    if largest > 2**16:  # From here the probability is the derivative of the fifth iterated logarithm, times log(2)**5.
+        ends = np.array([2**16, largest]) + 0.5
+        for _ in range(5):
+            ends = np.log2(ends)
+        total += math.log(2) ** 5 * float(ends[1] - ends[0])
+    return total
 
 
 def log_star(k: ArrayLike, largest: int | None = None) -> Floats:

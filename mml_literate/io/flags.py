@@ -47,7 +47,8 @@ def _passed_on(parser: ArgumentParser, title: str, target: str) -> Any:
 
     def add(flag: str, metavar: str | None, help: str, name: str = "", **options: Any) -> None:
         name = name or flag[2:].replace("-", "_")
-        group.add_argument(flag, dest=f"{target}.{name}", default=SUPPRESS, metavar=metavar, help=help, **options)
+        options |= {"metavar": metavar} if metavar else {}  # From Python 3.14, a yes-or-no flag refuses even None.
+        group.add_argument(flag, dest=f"{target}.{name}", default=SUPPRESS, help=help, **options)
 
     return add
 

@@ -131,7 +131,7 @@ def segment_each(
     source = data.chunk({dim: -1, "column": -1}) if lazy else data
     core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
     shared = {
-        "time": index_time(pd.Index(labels)),
+        "time": index_time(data.get_index(dim)),
         "names": names,
         "options": replace(options, brief=True),
         "accuracy": accuracy,

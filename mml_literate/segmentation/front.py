@@ -16,7 +16,7 @@ import xarray as xr
 
 from ..core.checks import check_choice, check_count, check_limit, check_positive, check_rng, warn
 from ..core.columns import as_frame, read_columns
-from ..core.results import load_labels, store_labels
+from ..core.results import load_labels
 from ..core.running import Progress, progress_bar
 from .batch import segment_each
 from .gaussian import PRIOR_AREAS
@@ -157,7 +157,7 @@ def segment(
         single = frame.shape[1] == 1 and not isinstance(data, pd.DataFrame)
     columns = read_columns(frame)
     options, accuracy = _options([column.name for column in columns], accuracy, **given)
-    series = make_series(columns, index_time(pd.Index(store_labels(frame.index)[0])), options.family, accuracy)
+    series = make_series(columns, index_time(frame.index), options.family, accuracy)
     with progress_bar(1.0, "segment", progress) as advance:
         explanation = explain_by_criterion(series.signals, options, advance)
     if explanation.capped(options):

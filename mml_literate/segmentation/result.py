@@ -40,12 +40,13 @@ class Fit:
 def fit_of(series: Series, explanation: Explanation) -> Fit:
     model, cuts, rows, size = explanation.model, explanation.solution.cuts, series.rows, series.time.size
     inner, edges = np.concatenate([[0], cuts, [model.size]]), np.concatenate([[0], rows[cuts], [size]])
-    sizes, chance = np.diff(edges), np.zeros(size)
-    chance[rows] = explanation.solution.cut_probability
+    sizes, chance = np.diff(edges), explanation.solution.cut_probability
+    if rows.size < size:
+        chance = np.bincount(rows, chance, size)
     estimates = [family.describe(signal, inner) for family, signal in zip(model.families, model.signals, strict=True)]
-    fitted, outlier = np.empty((len(estimates), size)), np.zeros((len(estimates), size), bool)
+    fitted = np.repeat(np.array([next(iter(named.values())) for named in estimates], dtype=float), sizes, axis=1)
+    outlier = np.zeros(fitted.shape, bool)
     for number, (named, outcome) in enumerate(zip(estimates, explanation.races, strict=True)):
-        fitted[number] = np.repeat(next(iter(named.values())), sizes)
         if "slope" in named and np.any(named["slope"]):
             since = series.time - np.repeat(outcome.signal.middles(inner), sizes)
             fitted[number] += np.repeat(named["slope"], sizes) * since
@@ -99,7 +100,9 @@ def _column_variables(
         "observed": ((dim,), [recode(column.values, column.states, states) for column in columns]),
         "fitted": (
             (dim,),
-            [recode(row, column.states, states) for row, column in zip(fit.fitted, columns, strict=True)],
+            [recode(row, column.states, states) for row, column in zip(fit.fitted, columns, strict=True)]
+            if states
+            else fit.fitted,
         ),
         "outlier": ((dim,), fit.outlier),
     }

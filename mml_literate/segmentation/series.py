@@ -17,12 +17,16 @@ from ..core.accuracy import detect_accuracy
 from ..core.checks import check_positive, warn
 from ..core.columns import Column
 from ..core.lengths import Floats, Integers
+from ..core.results import store_labels
 from .family import Signal
 from .states import Multistate
 
 # %% ../../nbs/segmentation/19_series.ipynb #430966e4
 def index_time(index: pd.Index) -> Floats:
     """The index as numbers that start from 0, after checking that it is in order."""
+    if isinstance(index, pd.RangeIndex) and index.step == 1:
+        return np.arange(len(index), dtype=float)
+    index = pd.Index(store_labels(index)[0])
     if index.dtype.kind not in "iufMm":
         return np.arange(len(index), dtype=float)
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
