@@ -42,7 +42,8 @@ def fit_of(series: Series, explanation: Explanation) -> Fit:
     inner, edges = np.concatenate([[0], cuts, [model.size]]), np.concatenate([[0], rows[cuts], [size]])
     sizes, chance = np.diff(edges), explanation.solution.cut_probability
     if rows.size < size:
-        chance = np.bincount(rows, chance, size)
+        chance = np.zeros(size)
+        chance[rows] = explanation.solution.cut_probability
     estimates = [family.describe(signal, inner) for family, signal in zip(model.families, model.signals, strict=True)]
     fitted = np.repeat(np.array([next(iter(named.values())) for named in estimates], dtype=float), sizes, axis=1)
     outlier = np.zeros(fitted.shape, bool)

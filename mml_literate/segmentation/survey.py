@@ -8,6 +8,7 @@ __all__ = ['scan', 'Survey', 'survey']
 # %% ../../nbs/segmentation/15_survey.ipynb #3a3342a8
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def _window_lengths(model: Model, width: int, stride: int) -> Floats:
 
 def scan(model: Model) -> list[tuple[int, Integers, Floats]]:
     """For each scale: its stride, the places where the saving peaks, and the savings there."""
-    widths = [2**k for k in range(2, 40) if 2**k <= model.size // 64]
+    widths = [2**k for k in range(2, 40) if 2**k <= min(model.size // 64, max(2**13, model.size // 512))]
     lengths = thread_map(lambda width: _window_lengths(model, width, max(width // 4, 2)), widths, model.size > 10**5)
     found = []
     for width, halves, wholes in zip(widths, lengths, lengths[1:], strict=False):
@@ -72,7 +73,7 @@ class Survey:
     mass: Floats
     penalty: float
 
-    @property
+    @cached_property
     def n_cuts(self) -> float:
         """The expected number of cuts."""
         return float(self.mass.sum())
