@@ -40,7 +40,8 @@ def check_order(model: Model, order: int | None) -> None:
 def _search(model: Model, options: Options, found: Survey | None, advance: Advance) -> tuple[Solution, str]:
     order, limit = options.n_segments, options.max_segments
     check_order(model, order)
-    cap, fast = limit or FIRST_CAP, options.method == "fast"
+    first_cap = max(FIRST_CAP, model.size // 8) if model.size <= 400 else FIRST_CAP  # Cheaper here than growing it.
+    cap, fast = limit or first_cap, options.method == "fast"
     slow = options.method == "auto" and expected_seconds(model.size, cap, model.families) > 2
     if fast or slow or (limit is None and model.size > 2 * SHORT):
         if found is None or (order or 0) > found.n_cuts + 1:

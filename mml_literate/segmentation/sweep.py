@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.lengths import Floats, Integers
 from ..core.running import checkpoint, kernel
@@ -130,13 +131,17 @@ def _survivors(tables: Tables, live: Integers, latest: Floats) -> Integers:
     return live[keep]
 
 # %% ../../nbs/segmentation/05_sweep.ipynb #f988bca6
+@kernel
+def _follow(previous: NDArray[np.int32], places: Integers, column: int, counted: int) -> Integers:
+    cuts, node = [], previous[-1, column]
+    while node > 0:
+        cuts.append(-places[node])
+        column -= counted
+        node = previous[node, column]
+    return np.array(cuts, dtype=np.int64)
+
+
 def best_cuts(backward: Tables, column: int) -> Integers:
     """Cuts of the best partition in one column of a backward sweep."""
     counted = column < backward.total.shape[1] - backward.penalties.size
-    cuts = []
-    node = backward.previous[-1, column]
-    while node > 0:
-        cuts.append(-backward.places[node])
-        column -= counted
-        node = backward.previous[node, column]
-    return np.array(cuts, dtype=np.int64)
+    return _follow(backward.previous, backward.places, int(column), int(counted))
