@@ -19,21 +19,21 @@ from .explain import Explanation, check_order, explain
 from .family import Model, Signal
 from .gaussian import Gaussian
 from .imprecise import MMLOB
-from .posterior import Solution, central_interval, partition_length
+from .posterior import MOST_SECONDS, Solution, central_interval, partition_length
 from .race import Options, Race
 from .rivals import Rival
 from .series import setting_of
 from .sweep import Advance, portion, silent
 
 # %% ../../nbs/segmentation/25_verdict.ipynb #d7f88676
-_MOST_SECONDS, _MOST_BYTES = 900, 4e9
+_MOST_BYTES = 4e9
 _N_PENALTIES = 4
 
 
 def _check_work(model: Criterion, n_orders: int) -> None:
     seconds, memory = model.work(n_orders + _N_PENALTIES)
-    if seconds > _MOST_SECONDS or memory > _MOST_BYTES:
-        cost = f"{seconds / 60:,.0f} minutes" if seconds > _MOST_SECONDS else f"{memory / 1e9:,.0f} GB"
+    if seconds > MOST_SECONDS or memory > _MOST_BYTES:
+        cost = f"{seconds / 60:,.0f} minutes" if seconds > MOST_SECONDS else f"{memory / 1e9:,.0f} GB"
         raise ValueError(
             f"This criterion has only an exact search, which for {model.size:,} points and {n_orders:,} orders would "
             f"take about {cost}; use criterion='mml', or a part of the series."
