@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-TABLES ?= nbs/segmentation/data/tables.nc
+TABLES ?= nbs/segmentation/paper/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 

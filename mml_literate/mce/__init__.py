@@ -8,11 +8,11 @@ __all__ = ['Chain', 'Ensemble', 'Schedule', 'cluster', 'paper_problem', 'populat
 # %% ../../nbs/mce/api.ipynb #8c7ac7b5
 from typing import Any
 
-from .baselines import paper_problem
-from .chain import Chain, Schedule
-from .ensemble import Ensemble
-from .front import cluster
-from .population import population_length, population_size
+from .chains.gibbs import Schedule
+from .chains.population import population_length, population_size
+from .cluster_function import cluster
+from .fitting.baselines import paper_problem
+from .samplers import Chain, Ensemble
 
 # %% ../../nbs/mce/api.ipynb #ec61c995
 _all_ = ["Chain", "Ensemble", "Schedule", "cluster", "paper_problem", "population_length", "population_size"]

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from ..core.checks import check_choice, check_count, check_limit, check_rng
 from ..core.lengths import Floats
 from .divergence import LOG_ODDS, ExponentialFamilyKL, bernoulli_kl, softplus
-from .front import epitome
+from .epitome_function import epitome
 
 # %% ../../nbs/mmc/15_examples.ipynb #cb438bfa
 def metropolis(log_density: Callable[[Floats], Floats], start: ArrayLike, n_draws: int, *, rng: Any = None) -> Floats:

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.accuracy import hidden_variance
 from ..core.lengths import Booleans, Floats, Integers
 from ..core.running import kernel
 from .estimate import Estimate, Geometry
-from .jump import RESOLUTION, hidden_variance
+from .jump import RESOLUTION
 
 # %% ../../nbs/mmc/10_piecewise.ipynb #ce55ac01
 class Piecewise(NamedTuple):

@@ -7,15 +7,15 @@ __all__ = ['segment', 'Family', 'Signal', 'Gaussian', 'Regression', 'Poisson', '
            'Truth', 'generate', 'kl_distance', 'cut_f1', 'grouping_tables']
 
 # %% ../../nbs/segmentation/api.ipynb #74aa8e14
-from .angles import VonMises
-from .counts import Bernoulli, Geometric, Poisson
-from .experiments import grouping_tables
-from .family import Family, Signal
-from .front import segment
-from .gaussian import Gaussian
-from .regression import Regression
-from .states import Multistate
-from .synthetic import Truth, cut_f1, generate, kl_distance
+from .families.angles import VonMises
+from .families.base import Family, Signal
+from .families.categories import Multistate
+from .families.counts import Bernoulli, Geometric, Poisson
+from .families.gaussian import Gaussian
+from .families.regression import Regression
+from .paper.experiments import grouping_tables
+from .paper.generators import Truth, cut_f1, generate, kl_distance
+from .segment_function import segment
 
 # %% ../../nbs/segmentation/api.ipynb #26cd3fdc
 _all_ = [

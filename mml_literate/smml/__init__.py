@@ -7,10 +7,10 @@ __all__ = ['BinomialBeta', 'ExponentialFamily', 'ExponentialGamma', 'GammaGamma'
            'codebook', 'model_of']
 
 # %% ../../nbs/smml/api.ipynb #829ae26d
+from .codebook_function import codebook, model_of
 from .conjugate import ExponentialGamma, GammaGamma, NormalNormal
 from .counts import BinomialBeta, PoissonGamma
 from .family import ExponentialFamily
-from .front import codebook, model_of
 from .model import Model
 
 # %% ../../nbs/smml/api.ipynb #9f3e8dfc

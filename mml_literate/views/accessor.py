@@ -41,7 +41,7 @@ class MMLAccessor:
     def explore(self) -> Any:
         """Open the widget panel of this result."""
         result_kind(self._result)
-        return import_module("mml_literate.views.explore").explore(self._result)
+        return import_module("mml_literate.views.panels.explore").explore(self._result)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -16,10 +16,10 @@ import xarray as xr
 from ..core.checks import check_count, check_limit, check_rng
 from ..core.lengths import Integers, probabilities
 from ..core.results import load_labels
-from ..segmentation.draws import draw_cuts
-from ..segmentation.posterior import MOST_SECONDS, expected_seconds, partition_length, run_sweeps
 from ..segmentation.result import column_results, model_of
-from ..segmentation.sweep import Grid
+from ..segmentation.search.draws import draw_cuts
+from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
+from ..segmentation.search.programme import Grid
 from .segment_plot import plot  # noqa: F401
 
 # %% ../../nbs/views/03_segment.ipynb #68fcb73d
@@ -82,7 +82,7 @@ def partition(result: xr.Dataset, n_segments: int) -> Integers:
 
 
 def length(result: xr.Dataset, cuts: Sequence[int], *, family: Any = None) -> float:
-    """The message length in nits, or a rival criterion's value, with these cuts. Pass a family of your own again."""
+    """The message length in nits, or another criterion's value, with these cuts. Pass a family of your own again."""
     _check_single(result, "length")
     model = model_of(result, family)
     places = np.searchsorted(model.signals[0].rows, sorted(check_count("a cut", cut) for cut in cuts))
@@ -107,11 +107,11 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")
     if expected_seconds(model.size, cap, model.families) > MOST_SECONDS:
         raise ValueError(f"Exact draws from {model.size:,} points would take too long; segment a part of the series.")
-    sweeps = run_sweeps(model, Grid.full(model.size), cap, limit=cap)
-    orders = generator.choice(cap, n_draws, p=probabilities(sweeps.order_length)) + 1
+    passes = run_passes(model, Grid.full(model.size), cap, limit=cap)
+    orders = generator.choice(cap, n_draws, p=probabilities(passes.order_length)) + 1
     if "n_segments_given" in result.attrs:
         orders[:] = result["n_segments"].item()
-    cuts = draw_cuts(model, sweeps.forward, orders, generator)
+    cuts = draw_cuts(model, passes.forward, orders, generator)
     variables = {
         "n_segments": ("draw", orders),
         "cut": (("draw", "change"), np.where(cuts < 0, -1, model.signals[0].rows[cuts])),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import mml_literate as mml
-from mml_literate.segmentation.synthetic import generate, random_cuts
+from mml_literate.segmentation.paper.generators import generate, random_cuts
 from tests.benchmarks.measure import report
 from tests.segmentation.scores import covering, f1, turing_series
 

@@ -10,7 +10,7 @@ from sklearn.mixture import GaussianMixture
 
 import mml_literate as mml
 from mml_literate.core.lengths import probabilities
-from mml_literate.mce.mixture import Model
+from mml_literate.mce.fitting.mixture import Model
 from mml_literate.mce.rows import read_rows
 from tests.benchmarks.measure import fresh_process, report, seconds
 from tests.mce.oracles import enumerated_probability

@@ -1,4 +1,4 @@
-"""The rival criteria against ruptures, and the grouping paper's tables at full size."""
+"""The other criteria against ruptures, and the grouping paper's tables at full size."""
 
 import time
 from functools import partial

@@ -101,9 +101,11 @@ def test_any_columns_can_be_plotted(columns):
 
 
 def test_alternatives_are_distinct_and_ordered(result):
-    rivals = result.mml.alternatives()
-    assert len(rivals) > 1 and np.allclose(rivals.odds, np.exp(result.message_length.item() - rivals.message_length))
-    assert rivals.odds.is_monotonic_decreasing and (rivals.n_classes == 2).sum() == 1
+    alternatives = result.mml.alternatives()
+    assert len(alternatives) > 1 and np.allclose(
+        alternatives.odds, np.exp(result.message_length.item() - alternatives.message_length)
+    )
+    assert alternatives.odds.is_monotonic_decreasing and (alternatives.n_classes == 2).sum() == 1
 
 
 def _length(seed):
