@@ -77,11 +77,21 @@ def _recorded_step(values: Floats, gaps: Floats, noise: float) -> float | None:
     return step
 
 # %% ../../nbs/core/06_accuracy.ipynb #c369ffac
+def _without_giants(values: Floats) -> Floats:
+    """The values, less any that are so far beyond the rest that their own rounding error would hide every gap."""
+    sizes = np.abs(values)
+    if not np.nanmax(sizes, initial=0) > 2**20 * np.nanmin(sizes, initial=np.inf, where=sizes > 0):
+        return values
+    usual = np.quantile(np.unique(sizes[sizes > 0]), 0.5, method="lower")
+    return values[sizes <= 2**20 * usual]
+
+
 def detect_accuracy(values: Floats) -> float:
     """`recorded_step`, or else a step too small to matter. A constant has a step of 1, if floats can hold it."""
     if values.size > 2**16:  # Sorting a long series is slow, and 32 stretches of it say as much, if they vary.
         sample = values[np.linspace(0, values.size - 1024, 32).astype(np.int64)[:, None] + np.arange(1024)].ravel()
         values = sample if np.unique(sample).size > 5 else values
+    values = _without_giants(values)
     gaps, noise = distinct_gaps(values)
     return _recorded_step(values, gaps, noise) or max(1e-3 * float(gaps[gaps.size // 2]) if gaps.size else 1.0, noise)
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['segment', 'Family', 'Signal', 'Gaussian', 'Regression', 'Poisson', 'Geometric', 'Bernoulli', 'Multistate', 'VonMises',
-           'Truth', 'generate', 'kl_distance', 'cut_f1', 'grouping_tables']
+           'Histogram', 'Truth', 'generate', 'kl_distance', 'cut_f1', 'grouping_tables']
 
 # %% ../../nbs/segmentation/api.ipynb #74aa8e14
 from .families.angles import VonMises
@@ -12,6 +12,7 @@ from .families.base import Family, Signal
 from .families.categories import Multistate
 from .families.counts import Bernoulli, Geometric, Poisson
 from .families.gaussian import Gaussian
+from .families.histogram import Histogram
 from .families.regression import Regression
 from .paper.experiments import grouping_tables
 from .paper.generators import Truth, cut_f1, generate, kl_distance
@@ -29,6 +30,7 @@ _all_ = [
     "Bernoulli",
     "Multistate",
     "VonMises",
+    "Histogram",
     "Truth",
     "generate",
     "kl_distance",

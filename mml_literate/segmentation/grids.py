@@ -18,13 +18,13 @@ from numpy.typing import NDArray
 from ..core.checks import warn
 from ..core.columns import Column, number_column, read_column
 from ..core.lengths import Floats
-from ..core.results import make_result, store_labels
+from ..core.results import load_labels, make_result, store_labels
 from ..core.running import Progress, progress_bar, thread_map
 from .result import fit_of
 from .search.programme import silent
 from .selection.all_columns import Segmenter
 from .selection.options import Options
-from .series import index_time, make_series
+from .series import index_time, make_series, with_clock
 
 # %% ../../nbs/segmentation/03_grids.ipynb #1a4d67ee
 _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
@@ -38,6 +38,8 @@ _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "cut_probability": (np.float64, np.nan, ("time",)),
     "fitted": (np.float64, np.nan, ("time", "column")),
     "outlier": (np.bool_, False, ("time", "column")),
+    "seasonal": (np.float64, np.nan, ("time", "column")),
+    "period": (np.float64, np.nan, ("column",)),
 }
 
 
@@ -73,6 +75,8 @@ def _one_series(
         "cut_probability": fit.cut_probability,
         "fitted": fit.fitted.T,
         "outlier": fit.outlier.T,
+        "seasonal": fit.seasonal.T,
+        "period": [max(choice.periods, default=np.nan) for choice in segmentation.choices],
         "used": used,
     }
 
@@ -123,6 +127,7 @@ def segment_each(
     segmenter: Segmenter,
     options: Options,
     accuracy: Any,
+    period: Any,
     progress: Progress,
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
@@ -133,11 +138,13 @@ def segment_each(
     lazy = data.chunks is not None
     source = data.chunk({dim: -1, "column": -1}) if lazy else data
     core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
+    index = load_labels(data[dim]) if "timezone" in data[dim].attrs else data.get_index(dim)
+    time = index_time(index)
     shared = {
-        "time": index_time(data.get_index(dim)),
+        "time": time,
         "names": names,
         "segmenter": segmenter,
-        "options": replace(options, brief=True),
+        "options": with_clock(replace(options, brief=True), index, time, period),
         "accuracy": accuracy,
     }
     arrays = xr.apply_ufunc(

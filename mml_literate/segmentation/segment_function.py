@@ -25,7 +25,7 @@ from .result import label_result
 from .selection.all_columns import Segmenter, segment_by_mml
 from .selection.options import Options, by_column
 from .selection.rivals import check_family
-from .series import index_time, make_series
+from .series import index_time, make_series, with_clock
 
 # %% ../../nbs/segmentation/04_segment_function.ipynb #7122f3dc
 def _arrange(data: xr.DataArray, dim: Hashable | None, joint: Any) -> tuple[xr.DataArray, Hashable]:
@@ -92,6 +92,7 @@ def segment(
     outliers: bool | Literal["auto"] = "auto",
     rng: Any = None,
     progress: Progress = "auto",
+    period: Any = "auto",
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -105,8 +106,9 @@ def segment(
         Dimensions of a DataArray whose series share their cuts.
     family : str, Family, list or mapping
         The model of a segment: "level", "trend", "level_ar1", "trend_ar1", "poisson", "geometric", "bernoulli",
-        "multistate", "von_mises", "gaussian" (the paper's), or your own. "auto" compares those that suit the data, and
-        a list compares its members. A mapping gives a family for each column.
+        "multistate", "von_mises", "gaussian" (the paper's), or your own; or one of "mixture", "drift",
+        "autoregressive", "rhythm", "histogram" and "correlated", which first fit something that all segments share.
+        "auto" compares those that suit the data, and a list compares its members. A mapping gives one for each column.
     criterion : {"mml", "mmlob", "aic", "bic", "mdl", "least_squares"}
         "mml" is MML-I. The others fit Gaussian segments by an exact search, and report their own value as lengths.
         "mmlob" states cuts imprecisely, and is a reconstruction. "least_squares" needs ``n_segments``.
@@ -128,6 +130,9 @@ def segment(
         Accepted as by the other methods. Both searches are deterministic.
     progress : bool or "auto"
         Show a progress bar; "auto" does so after two seconds.
+    period : "auto", None, number, span or list
+        The period of a season that all segments share: a number of rows, or a span such as "7D" or "1Y" for an index
+        of dates. "auto" looks for seasons when ``family`` is "auto", and None allows none.
 
     Returns
     -------
@@ -146,11 +151,12 @@ def segment(
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
+    settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
     if isinstance(data, xr.DataArray):
         (array, dim), single = _arrange(data, dim, joint), not joint
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
-            result = segment_each(array, dim, names, *_options(names, accuracy, **given), progress, settings)
+            result = segment_each(array, dim, names, *_options(names, accuracy, **given), period, progress, settings)
             return result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
         index = load_labels(array[dim]).rename(dim) if "timezone" in array[dim].attrs else array.get_index(dim)
         frame = pd.DataFrame(array.transpose(dim, "column").values, index, names, copy=False)
@@ -162,6 +168,7 @@ def segment(
     columns = read_columns(frame)
     segmenter, options, accuracy = _options([column.name for column in columns], accuracy, **given)
     series = make_series(columns, index_time(frame.index), options.family, accuracy)
+    options = with_clock(options, frame.index, series.time, period)
     with progress_bar(1.0, "segment", progress) as advance:
         segmentation = segmenter(series.signals, options, advance)
     if segmentation.capped(options):

@@ -16,7 +16,8 @@ import xarray as xr
 from ..core.checks import check_count, check_limit, check_rng
 from ..core.lengths import Integers, probabilities
 from ..core.results import load_labels
-from ..segmentation.result import column_results, model_of
+from ..segmentation.result import column_results
+from ..segmentation.saved_model import model_of
 from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
@@ -85,9 +86,13 @@ def length(result: xr.Dataset, cuts: Sequence[int], *, family: Any = None) -> fl
     """The message length in nits, or another criterion's value, with these cuts. Pass a family of your own again."""
     _check_single(result, "length")
     model = model_of(result, family)
+    starts = model.signals[0].rows[model.rows_at(np.arange(model.size))]
     places = np.searchsorted(model.signals[0].rows, sorted(check_count("a cut", cut) for cut in cuts))
-    if np.diff(np.r_[0, places, model.size]).min() < model.min_size:
-        raise ValueError(f"The cuts {list(map(int, cuts))} leave a segment with under {model.min_size} values.")
+    if np.diff(model.padded(np.r_[0, places, model.signals[0].rows.size])).min() < (least := result.attrs["min_size"]):
+        raise ValueError(f"The cuts {list(map(int, cuts))} leave a segment with under {least} values.")
+    if (barred := np.setdiff1d(model.signals[0].rows[places], starts)).size:
+        raise ValueError(f"A cut at {barred[0]} would part rows of one label, or a value from its repeats; move it.")
+    places = np.searchsorted(starts, model.signals[0].rows[places])
     return float(result["overhead"]) + partition_length(model, places)
 
 
@@ -114,7 +119,7 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     cuts = draw_cuts(model, passes.forward, orders, generator)
     variables = {
         "n_segments": ("draw", orders),
-        "cut": (("draw", "change"), np.where(cuts < 0, -1, model.signals[0].rows[cuts])),
+        "cut": (("draw", "change"), np.where(cuts < 0, -1, model.signals[0].rows[model.rows_at(np.maximum(cuts, 0))])),
     }
     return xr.Dataset(
         variables | {name: result[name] for name in ("observed", "outlier", "family")}, attrs={"mml_draws": "segment"}

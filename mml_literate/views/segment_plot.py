@@ -53,9 +53,40 @@ def _places(labels: pd.Index) -> Any:
         return labels.tz_convert(None).to_numpy() if labels.tz else labels.to_numpy()
     return labels.to_numpy() if labels.dtype.kind in "iuf" else np.arange(len(labels))
 
+# %% ../../nbs/views/04_segment_plot.ipynb #408d10a6
+def _band(part: xr.Dataset, family: str) -> Floats:
+    """How far most of each segment's values lie below and above the fit, as two rows."""
+    if family not in ("mixture", "drift", "histogram"):
+        return np.outer([-2, 2], part["sigma"].values)
+    residuals = pd.Series((part["observed"] - part["fitted"]).values).mask(part["outlier"].values)
+    return np.array([residuals.groupby(part["label"].values).quantile(q) for q in (0.025, 0.975)])
+
+
+def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floats) -> None:
+    """Each segment's level, and about it the season, if there is one, or else a band."""
+    observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
+    level = fitted - np.asarray(part.get("seasonal", 0.0))
+    if family == "drift":
+        places = np.concatenate([ends, _visible(level)])
+        order = np.argsort(places, kind="stable")
+        ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
+        breaks[np.isin(ends, part["stop"].values - 1) & (np.diff(ends, append=-1) != 0)] = np.nan
+    line = level[ends] + breaks
+    if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
+        low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
+        line = (line - low) % (2 * np.pi) + low
+    ax.plot(x[ends], line, color=BLUE, linewidth=2, zorder=3)
+    if np.any(level != fitted, where=~np.isnan(fitted)):
+        shown = _visible(fitted)
+        ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
+    elif "sigma" in part and family != "bernoulli":
+        below, above = line + _band(part, family)[:, part["label"].values[ends]]
+        floor = 0 if family in ("poisson", "geometric") else -np.inf
+        ax.fill_between(x[ends], np.maximum(below, floor), above, color=BLUE, alpha=0.2, linewidth=0)
+
 # %% ../../nbs/views/04_segment_plot.ipynb #1da1fb0f
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
-    observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
+    observed, family = part["observed"].values, str(part["family"].item())
     start, last = part["start"].values, part["stop"].values - 1
     ends = np.column_stack([start, last, last]).ravel()  # Each segment is drawn as two points and a break.
     breaks, shown = np.tile([0, 0, np.nan], start.size), _visible(observed)
@@ -75,15 +106,7 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
         }
         dots["alpha"] = 1 if observed.size <= 1000 else 0.45
         ax.plot(x[shown], observed[shown], color=GREY, linewidth=0 if family == "von_mises" else 0.5, zorder=1, **dots)
-        line = fitted[ends] + breaks
-        if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
-            low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
-            line = (line - low) % (2 * np.pi) + low
-        ax.plot(x[ends], line, color=BLUE, linewidth=2, zorder=3)
-        if "sigma" in part and family != "bernoulli":
-            half = 2 * np.repeat(part["sigma"].values, 3)
-            floor = 0 if family in ("poisson", "geometric") else -np.inf
-            ax.fill_between(x[ends], np.maximum(line - half, floor), line + half, color=BLUE, alpha=0.2, linewidth=0)
+        _draw_fit(ax, part, x, ends, breaks)
     wild = np.flatnonzero(part["outlier"])
     if wild.size:
         ax.plot(x[wild], observed[wild], "x", color=VERMILION, label="outlier")
@@ -125,7 +148,7 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
 
 
 def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
-    """Draw the data, each segment's level with a band of two standard deviations, and the odds of cuts and orders.
+    """Draw the data, each segment's level with the season or a 95% band, and the odds of cuts and orders.
 
     The first eight columns of a table are drawn, or the first alone if ``ax`` is an Axes.
     """
@@ -149,5 +172,8 @@ def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
     count, families = result["n_segments"].item(), ", ".join(dict.fromkeys(map(str, np.ravel(result["family"]))))
     if (criterion := result.attrs["criterion"]) != "mml":
         families += ", by " + ("least squares" if criterion == "least_squares" else criterion.upper())
+    periods = np.unique(np.round(result.get("period_" if dim == "period" else "period", []), 1))
+    if (periods := periods[~np.isnan(periods)]).size:
+        families += f"; period{'s' * (periods.size > 1)} " + ", ".join(f"{period:g}" for period in periods)
     main.set_title(f"{count:,} segment{'s' * (count != 1)}: {plain(families)}", loc="left", fontsize="medium")
     return main

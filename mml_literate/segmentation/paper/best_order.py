@@ -22,9 +22,9 @@ from ..search.exact_or_fast import check_order
 from ..search.posterior import MOST_SECONDS, Solution, central_interval, partition_length
 from ..search.programme import Advance, portion, silent
 from ..selection.all_columns import Segmentation
+from ..selection.candidates import Candidate
 from ..selection.one_column import ColumnChoice, Options
 from ..selection.options import setting_of
-from ..selection.rivals import Rival
 
 # %% ../../../nbs/segmentation/paper/03_best_order.ipynb #d7f88676
 _MOST_BYTES = 4e9
@@ -123,7 +123,7 @@ def best_by_criterion(model: Criterion, options: Options, advance: Advance = sil
     odds_beyond = float(lengths.min()) - min((scores[k] for k in scores if k > lengths.size), default=np.inf)
     solution = Solution(lengths, cuts, *slide_cuts(model.in_nits(cuts), cuts), odds_beyond, None)
     choices = [
-        ColumnChoice(signal, [Rival(family, 0.0)], np.zeros(1), np.empty(0, np.int64), 0.0, None)
+        ColumnChoice([Candidate(family, signal, 0.0, 0.0)])
         for family, signal in zip(model.families, model.signals, strict=True)
     ]
     return CriterionSegmentation(model, choices, solution, "exact", 0.0, found)

@@ -34,7 +34,8 @@ def draw_cuts(model: Model, forward: Tables, orders: Integers, rng: np.random.Ge
     while np.any(remaining > 0):
         stop = int(stops[remaining > 0].max())  # All draws that have reached one stop share its lengths.
         here = np.flatnonzero((stops == stop) & (remaining > 0))
-        last = lengths_from_first(model, [rows[model.size - stop :] for rows in cells])[model.min_size - 1 :][::-1]
+        shortest = model.min_size - model.spared * (stop == model.size)
+        last = lengths_from_first(model, [rows[model.size - stop :] for rows in cells])[shortest - 1 :][::-1]
         for n_before in np.unique(remaining[here]):
             draws = here[remaining[here] == n_before]
             chance = probabilities(forward.total[: last.size, n_before - 1] + last)

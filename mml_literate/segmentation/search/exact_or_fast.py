@@ -6,11 +6,12 @@
 __all__ = ['check_order', 'search']
 
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #5d867453
+from ...core.lengths import Integers
 from ..families.base import Model
 from .fast import solve_fast
 from .posterior import FIRST_CAP, Solution, expected_seconds, solve
 from .programme import Advance, Grid, portion, silent
-from .rough import RoughSearch, rough_search
+from .rough import RoughSearch, at_every_place, rough_search
 
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #4e02c0c2
 def check_order(model: Model, order: int | None) -> None:
@@ -30,22 +31,28 @@ def search(
     *,
     brief: bool = False,
     rough: RoughSearch | None = None,
+    start: tuple[Integers, float] | None = None,
     advance: Advance = silent,
 ) -> tuple[Solution, str]:
     """The solution, and the name of the search that found it. ``rough`` is a rough search of this model, if any."""
     check_order(model, n_segments)
 
     def too_slow(cap: int) -> bool:
-        return method == "fast" or (method == "auto" and expected_seconds(model.size, cap, model.families) > 2)
+        return method == "fast" or (
+            method == "auto" and expected_seconds(model.size, cap, model.families) > model.patience
+        )
 
     cap = max_segments or max(FIRST_CAP, model.size // 8 if model.size <= 400 else 0)  # Cheaper than growing it.
     fast = too_slow(cap)
     if fast or (max_segments is None and model.size > 2000):
         if rough is None or (n_segments or 0) > rough.n_cuts + 1:
-            rough = rough_search(model, (n_segments or 1) - 1, advance=portion(advance, 0.5 if fast else 0.02))
+            rough = rough_search(model, (n_segments or 1) - 1, start, advance=portion(advance, 0.5 if fast else 0.02))
         cap = max_segments or max(int(rough.n_cuts + 6 * rough.n_cuts**0.5) + 12, n_segments or 1)
         if fast or too_slow(cap):
-            step = portion(advance, 0.5)
+            rough, step = (
+                at_every_place(model, rough, (n_segments or 1) - 1, portion(advance, 0.1)),
+                portion(advance, 0.4),
+            )
             return solve_fast(model, rough, n_segments=n_segments, max_segments=max_segments, advance=step), "fast"
     grid = Grid.full(model.size)
     return solve(model, grid, cap, n_segments=n_segments, limit=max_segments, brief=brief, advance=advance), "exact"

@@ -16,7 +16,7 @@ from ...core.lengths import Floats, Integers, logplus_all, probabilities
 from ...core.running import checkpoint, thread_map
 from ..families.base import Model
 from .draws import lengths_of_one_cut
-from .posterior import Solution, central_interval, solve
+from .posterior import Solution, central_interval, partition_length, solve
 from .programme import Advance, Grid, best_cuts, portion, run_pass, silent
 from .rough import RoughSearch
 from .tile import Tables
@@ -24,10 +24,10 @@ from .tile import Tables
 # %% ../../../nbs/segmentation/search/06_fast.ipynb #20711e4d
 def _polish(model: Model, nodes: Integers, cuts: Integers, advance: Advance) -> tuple[Integers, Integers, Integers]:
     edges, lower, upper = np.r_[0, cuts, model.size], cuts.copy(), cuts.copy()
-    reach = int(np.clip(10**5 // (cuts.size + 1), 32, 8192))
+    reach = int(np.clip(10**5 // (cuts.size + 1), 32, 2048 * model.patience**2))
     for j in range(cuts.size):
         before, cut, after = edges[j : j + 3]
-        low, high = before + model.min_size, after - model.min_size + 1
+        low, high = model.padded(edges[[j, j + 2]]) + [model.min_size, 1 - model.min_size]
         near = np.arange(max(low, cut - reach), min(high, cut + reach + 1))
         a, b, c, d = np.searchsorted(nodes, [low, near[0], near[-1] + 1, high])
         grid = Grid.at(np.concatenate([[before], nodes[a:b], near, nodes[c:d], [after]]))
@@ -138,7 +138,9 @@ def solve_fast(
     if expected > 4 * _CUTS_IN_A_PIECE and n_nodes**2 * (expected + 30) > 2e10:
         solution = _solve_in_pieces(model, found, n_segments, max_segments, portion(advance, 0.6))
         cuts, lower, upper = _polish(model, found.grid.nodes, solution.cuts, portion(advance, 0.4))
-        return replace(solution, cuts=cuts, lower=lower, upper=upper)
+        if n_segments or solution.order_length.min() <= partition_length(model, cuts[:0]):
+            return replace(solution, cuts=cuts, lower=lower, upper=upper)
+        expected = 0  # The anchors were false, since no cut at all is better.
     grid, cap = _part(found, 0, n_nodes - 1, most=12_000), min(_room(expected) + 8, max_segments or model.size)
     grow = expected >= found.n_cuts and cap != max_segments
     solution = solve(

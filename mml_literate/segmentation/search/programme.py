@@ -82,7 +82,7 @@ def run_pass(
         np.full((n_cells + 1, n_tracks), np.inf),
         np.full(best_shape, np.inf),
         np.zeros(best_shape, np.int32),
-        -grid.nodes[::-1] if backward else grid.nodes,
+        -model.padded(grid.nodes)[::-1] if backward else model.padded(grid.nodes),
         np.log(grid.widths[::-1] if backward else grid.widths),
         np.array(penalties, dtype=float),
         model.min_size,
@@ -91,19 +91,21 @@ def run_pass(
     running = [np.zeros(rows.shape) for rows in cells]
     step = TILE // 2 if prune else TILE
     buffer = np.empty((min(step, n_cells), min(TILE, n_cells)))
-    live, latest = np.empty(0, np.int64), np.empty(n_cells)
+    live, latest, dearest = np.empty(0, np.int64), np.empty(n_cells), 0.0
     for first in range(0, n_cells, step):
         new = np.arange(first, min(first + step, n_cells))
-        cost = buffer[: new.size]
+        cost, before = buffer[: new.size], latest[live if prune else []]
         for starts in [live[max(end - TILE, 0) : end] for end in range(live.size, 0, -TILE)] + [new]:
             checkpoint()
             model.extend(running, starts, cells, first, cost)
             absorb(tables, starts, first, cost)
             if prune:
                 latest[starts] = cost[-1, : starts.size]
+        if prune:
+            dearest = max(dearest, _split_cost(before, latest[first], latest[live]))
         live = np.concatenate([live, new])
         if prune:
-            live = _survivors(tables, live, latest)
+            live = _survivors(tables, live, latest, _MARGIN + 2 * dearest)
         advance(new.size / n_cells * (1 if prune else (2 * first + new.size) / n_cells))
     return tables
 
@@ -123,9 +125,15 @@ def _behind(
     return behind
 
 
-def _survivors(tables: Tables, live: Integers, latest: Floats) -> Integers:
+def _split_cost(left: Floats, right: float, whole: Floats) -> float:
+    """The most that parting any of some segments at one node adds to its length."""
+    known = np.isfinite(left) & np.isfinite(whole)
+    return float(np.max(left[known] - whole[known], initial=-np.inf)) + right if right < np.inf else 0.0
+
+
+def _survivors(tables: Tables, live: Integers, latest: Floats, margin: float) -> Integers:
     behind = _behind(tables.total, tables.places, live, latest, tables.penalties, tables.min_size)
-    keep = behind < _MARGIN
+    keep = behind < margin
     if np.count_nonzero(keep) > _MOST_STARTS:
         return live[np.sort(np.argpartition(behind, _MOST_STARTS)[:_MOST_STARTS])]
     return live[keep]

@@ -10,6 +10,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from ..families.base import Family, Model, Signal
+from .clock import Clock
+
 # %% ../../../nbs/segmentation/selection/01_options.ipynb #36ee6590
 @dataclass(frozen=True)
 class Options:
@@ -24,6 +29,20 @@ class Options:
     outliers: Any = "auto"
     brief: bool = False
     criterion: str = "mml"
+    periods: tuple[float, ...] | None = None  # In the clock's steps. None leaves them to the message.
+    clock: Clock | None = None
+    short_ends: bool = False
+
+    def clock_for(self, signal: Signal) -> Clock:
+        return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))
+
+    def robust(self, signal: Signal) -> bool:
+        """Whether outliers may be stated apart."""
+        return signal.kind != "category" and bool(self.family == "auto" if self.outliers == "auto" else self.outliers)
+
+    def model(self, family: Family, signal: Signal) -> Model:
+        """The model of one column."""
+        return Model.joining([family], [signal], self.min_size, self.short_ends)
 
 # %% ../../../nbs/segmentation/selection/01_options.ipynb #faa9e20b
 def by_column(name: str, setting: Any, names: Sequence[str]) -> Any:

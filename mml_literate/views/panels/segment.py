@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from ...core.results import load_labels
 from ...segmentation.result import column_results
-from ...segmentation.selection.rivals import BUILT_IN
+from ...segmentation.selection.rivals import BUILT_IN, FITTED
 from .base import Panel, example_name, given_result
 from .controls import CutSliders, Ladder, button, decades, menu, reveal
 from .expressions import MML, NORMAL, NUMPY, Expression, as_expression
@@ -57,6 +57,10 @@ def _model_of(result: xr.Dataset) -> dict[str, Any]:
     """The arguments that hold a search to the model of a result. Another criterion has only one model."""
     if result.attrs["criterion"] != "mml":
         return {}
+    if np.any(result.get("held", False)) or np.any(result.get("seasonal", 0)):
+        periods = np.unique(result.get("period_" if result.attrs["dim"] == "period" else "period", []))
+        given = "period_given" in result.attrs
+        return {"family": "auto"} | ({"period": periods[~np.isnan(periods)].tolist()} if given else {})
     return {"family": _by_column(result, "family")} | ({"outliers": True} if result["outlier"].any() else {})
 
 # %% ../../../nbs/views/panels/06_segment.ipynb #173e426f
@@ -129,7 +133,7 @@ class SegmentPanel(Panel):
         self._family, self._options = as_expression("family", family), options
         family = family if isinstance(family, str) else "yours"
         controls = {
-            "family": menu("family", dict.fromkeys(["auto", *BUILT_IN, family]), family),
+            "family": menu("family", dict.fromkeys(["auto", *BUILT_IN, *FITTED, family]), family),
             "criterion": menu("criterion", dict.fromkeys([*_CRITERIA, criterion]), criterion),
             "n_segments": Ladder("segments", range(1, 9), 2),
             "cuts": CutSliders(),
@@ -208,7 +212,7 @@ class SegmentPanel(Panel):
         ladder.offer(range(1, min(max(2 * order, 12), most) + 1), self["n_segments"] if kept else order)
         if self["n_segments"] == order:
             return best, best
-        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= set(BUILT_IN)
+        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= {*BUILT_IN, *FITTED}
         shown = self._search(data, **(_model_of(best.value) if chosen else {}), n_segments=self["n_segments"])
         return shown if self["criterion"] == "least_squares" else best, shown
 
