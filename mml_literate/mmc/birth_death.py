@@ -16,6 +16,7 @@ from ..core.checks import warn
 from ..core.lengths import Booleans, Floats, Integers, probabilities
 from .estimate import Geometry, thin
 from .region import batch_noise, region_parts, shortest_region
+from .weights import even_draws
 
 # %% ../../nbs/mmc/08_birth_death.ipynb #eb221346
 _BIRTH, _DEATH = 0.1, 0.05
@@ -130,12 +131,18 @@ class _Search:
         return patches
 
 # %% ../../nbs/mmc/08_birth_death.ipynb #b1c03290
-def _assign(geometry: Geometry, count: int, patches: _Patches, rng: np.random.Generator) -> Integers:
+def _assign(
+    geometry: Geometry, count: int, patches: _Patches, rng: np.random.Generator, weights: Floats | None
+) -> Integers:
     """The patch of each of the ``count`` draws."""
     everyone, label, cheapest = np.arange(count), np.zeros(count, dtype=np.int64), np.full(count, np.inf)
     if len(patches.positions) == 1:
         return label
-    draws, positions, sizes = thin(everyone, 5 * _SEARCHED)[0], list(patches.positions), np.bincount(patches.label)
+    draws, positions, sizes = (
+        even_draws(count, 5 * _SEARCHED, weights),
+        list(patches.positions),
+        np.bincount(patches.label),
+    )
     distances = np.array([geometry.distance(draws, position) for position in positions])
     for _ in range(4):
         picks = np.argmin(distances - np.log(sizes)[:, None] - rng.gumbel(size=distances.shape), axis=0)
@@ -148,17 +155,28 @@ def _assign(geometry: Geometry, count: int, patches: _Patches, rng: np.random.Ge
     return label
 
 
-def birth_death(
-    geometry: Geometry, cost: Floats, rng: np.random.Generator, advance: Callable[[float], None]
-) -> list[Integers]:
-    """The members of each region."""
-    draws = thin(np.arange(cost.size), _SEARCHED)[0]
+def _find_patches(
+    geometry: Geometry, cost: Floats, rng: np.random.Generator, advance: Callable[[float], None], weights: Floats | None
+) -> Integers:
+    draws = even_draws(cost.size, _SEARCHED, weights)
     ranks = np.searchsorted(np.sort(cost[draws]), cost[draws]) / draws.size  # Ranks, so that no stray draw rules.
     noise = np.sum(batch_noise(ranks / draws.size) ** 2)
     # The cost is about a square of the parameters, and so forgets its past twice as fast as they do.
     independent = min(draws.size, ranks.var() / noise / 2) if noise > 0 else draws.size
     patches = _Search(geometry, draws.size, independent, rng).run(draws, advance)
-    label = _assign(geometry, cost.size, patches, rng)
-    regions = [shortest_region(cost, np.flatnonzero(label == patch)) for patch in np.unique(label)]
-    weights = probabilities([sum(region_parts(cost, members, 0.0)) for members in regions])
+    return _assign(geometry, cost.size, patches, rng, weights)
+
+
+def birth_death(
+    geometry: Geometry,
+    cost: Floats,
+    rng: np.random.Generator,
+    advance: Callable[[float], None],
+    mass: Floats | None = None,
+) -> list[Integers]:
+    """The members of each region."""
+    if (label := geometry.patches) is None:
+        label = _find_patches(geometry, cost, rng, advance, None if mass is None else np.exp(mass - cost))
+    regions = [shortest_region(cost, np.flatnonzero(label == patch), mass) for patch in np.unique(label)]
+    weights = probabilities([sum(region_parts(cost, members, 0.0, mass)) for members in regions])
     return [members for members, weight in zip(regions, weights, strict=True) if weight >= _LEAST_WEIGHT]

@@ -31,7 +31,9 @@ from .two_phase import two_phase
 # %% ../../nbs/mmc/13_epitome_function.ipynb #0d1b2e03
 def _evidence(sample: Sample, first_part: str, rng: np.random.Generator) -> tuple[float, float] | None:
     """The log of the evidence and its error, or None for the harmonic form."""
-    if first_part == "harmonic" or (first_part == "auto" and sample.prior_at_draws is None):
+    if first_part == "harmonic" or (
+        first_part == "auto" and sample.prior_at_draws is None and not sample.samplers_evidence
+    ):
         return None
     try:
         return sample.evidence(rng)
@@ -43,12 +45,14 @@ def _evidence(sample: Sample, first_part: str, rng: np.random.Generator) -> tupl
         return None
 
 
-def _lengths(cost: Floats, regions: list[Integers], evidence: tuple[float, float] | None) -> dict[str, Floats]:
-    log_evidence, error = evidence or (harmonic_evidence(cost), 0.0)
-    first, second = np.transpose([region_parts(cost, members, log_evidence) for members in regions])
+def _lengths(sample: Sample, regions: list[Integers], evidence: tuple[float, float] | None) -> dict[str, Floats]:
+    cost, mass = sample.cost, sample.cost if sample.mass is None else sample.mass
+    log_evidence, error = evidence or (harmonic_evidence(mass), 0.0)
+    weights = np.exp(mass - cost)
+    first, second = np.transpose([region_parts(cost, members, log_evidence, mass) for members in regions])
     weight = probabilities(first + second)
-    noise = np.array([length_noise(cost, members) for members in regions])
-    shared = 0.0 if evidence else batch_noise(softmax(cost))
+    noise = np.array([length_noise(cost, members, sample.mass) for members in regions])
+    shared = 0.0 if evidence else batch_noise(softmax(mass) - weights / cost.size)
     return {
         "weight": weight,
         "weight_error": weight * np.linalg.norm(noise - weight @ noise, axis=1),
@@ -56,7 +60,7 @@ def _lengths(cost: Floats, regions: list[Integers], evidence: tuple[float, float
         "message_length_error": np.hypot(np.linalg.norm(noise + shared, axis=1), error),
         "first_part": first,
         "second_part": second,
-        "posterior_mass": np.array([members.size / cost.size for members in regions]),
+        "posterior_mass": np.array([weights[members].sum() / cost.size for members in regions]),
     }
 
 # %% ../../nbs/mmc/13_epitome_function.ipynb #9a4759d0
@@ -114,6 +118,7 @@ def epitome(
     burn_in: int | None = None,
     rng: Any = None,
     progress: Progress = "auto",
+    weights: Any = None,
 ) -> xr.Dataset:
     """Summarise a posterior sample as a few point estimates with weights, by Message from Monte Carlo.
 
@@ -121,11 +126,13 @@ def epitome(
     ----------
     draws
         A (draw, parameter) or (chain, draw, parameter) array; a mapping, DataFrame, Dataset or DataArray; an ArviZ
-        DataTree or InferenceData; an emcee sampler; the paths of CmdStan CSV files; a list of models of any type; or
-        draws of change points from ``segment`` or `sample_change_points`, which need no other argument.
+        DataTree or InferenceData; an emcee sampler; dynesty's results; a cmdstanpy fit, or the paths of CmdStan CSV
+        files; a list of models of any type; or draws of change points from ``segment`` or `sample_change_points`,
+        which need no other argument.
     log_likelihood : array_like, callable or str, optional
         One value for each draw, or for each draw and observation; a function of an (m, d) array that returns either;
-        or the name of a variable of the draws. By default, the log-likelihood that was saved with the draws.
+        or the name of a variable of the draws. By default, the log-likelihood that was saved with the draws. Values
+        with labels are matched to the draws by their labels.
     kl : callable, optional
         ``kl(many, one)`` gives KL(many[i] || one) for each i, over a whole data set. Without it a stand-in is made from
         pointwise log-likelihoods, or else from the spread of the draws.
@@ -149,6 +156,8 @@ def epitome(
         Leave out this many draws at the start. The default is 0, but the settling steps of an emcee sampler.
     rng : None, int or numpy.random.Generator
     progress : bool or "auto"
+    weights : array_like or str, optional
+        The importance weight of each draw, on any scale, or the name of a variable. Weightless draws are left out.
 
     Returns
     -------
@@ -167,48 +176,51 @@ def epitome(
     burn_in = None if burn_in is None else check_count("burn_in", burn_in, 0)
     generator, method = check_rng(rng), "birth-death" if method == "auto" else method
     of_cuts = isinstance(draws, xr.Dataset) and "mml_draws" in draws.attrs
-    if of_cuts and any(given is not None for given in (log_likelihood, kl, log_prior, var_names)):
+    if of_cuts and any(given is not None for given in (log_likelihood, kl, log_prior, var_names, weights)):
         raise ValueError(
-            "Draws of change points bring their own log_likelihood, kl, log_prior and var_names; give none."
+            "Draws of change points bring their own log_likelihood, kl, log_prior, var_names and weights; give none."
         )
 
     with progress_bar(None, "epitome", progress) as advance:
         if of_cuts:
             sample = read_change_points(draws, burn_in or 0)
         else:
-            sample = read_sample(draws, log_likelihood, kl, log_prior, var_names, burn_in)
-        geometry, cost = sample.geometry, sample.cost
+            sample = read_sample(draws, log_likelihood, kl, log_prior, var_names, burn_in, weights)
+        geometry, cost, mass = sample.geometry, sample.cost, sample.mass
         search_rng, evidence_rng = map(np.random.default_rng, generator.integers(2**63, size=2))
         if log_evidence is None or first_part == "harmonic":
             evidence = _evidence(sample, first_part, evidence_rng)
         else:
             evidence = float(log_evidence), 0.0
         find_estimate = geometry.best_member if estimator == "member" else geometry.estimate
-        if method == "unimodal" or (method == "birth-death" and not geometry.divisible):
-            regions = [shortest_region(cost, np.arange(cost.size))]
+        if method == "unimodal":
+            regions = [shortest_region(cost, np.arange(cost.size), mass)]
         elif method == "two-phase":
-            regions = two_phase(geometry, cost, find_estimate, weighting, advance)
+            regions = two_phase(geometry, cost, find_estimate, weighting, advance, mass)
         else:
-            regions = birth_death(geometry, cost, search_rng, advance)
-        regions.sort(key=lambda members: sum(region_parts(cost, members, 0.0)))
+            regions = birth_death(geometry, cost, search_rng, advance, mass)
+        regions.sort(key=lambda members: sum(region_parts(cost, members, 0.0, mass)))
         label, estimates, expected = np.full(cost.size, -1), [], []
         for region, members in enumerate(regions):
-            label[members], weights = region, region_weights(cost[members], weighting)
-            estimates.append(find_estimate(members, weights))
-            expected.append(weights @ geometry.distance(members, estimates[-1].position))
+            label[members], shares = region, region_weights(cost, members, weighting, mass)
+            estimates.append(find_estimate(members, shares))
+            expected.append(shares @ geometry.distance(members, estimates[-1].position))
             advance(1)
 
     if sample.chain is not None:
         _check_mixing(sample.chain, regions)
-    chosen = [estimate.draw + sample.first if estimate.draw >= 0 else -1 for estimate in estimates]
-    along = _lengths(cost, regions, evidence) | {"expected_kl": np.array(expected), "estimate_draw": np.array(chosen)}
+    chosen = [sample.numbers[estimate.draw] if estimate.draw >= 0 else -1 for estimate in estimates]
+    along = _lengths(sample, regions, evidence) | {"expected_kl": np.array(expected), "estimate_draw": np.array(chosen)}
     variables: dict[str, Any] = {name: ("region", values) for name, values in along.items()}
     variables |= {"label": ("draw", label), "log_likelihood": ("draw", -cost)}
+    if sample.weights is not None:
+        variables["draw_weight"] = ("draw", sample.weights / cost.size)
     if evidence:
         variables |= {"log_evidence": evidence[0], "log_evidence_error": evidence[1]}
     settings = {"method": method, "first_part": "evidence" if evidence else "harmonic", "weighting": weighting}
-    coords = {"region": np.arange(len(regions)), "draw": sample.first + np.arange(cost.size)}
+    coords = {"region": np.arange(len(regions)), "draw": sample.numbers}
     result = make_result("epitome", variables, coords, settings | {"estimator": estimator, "kl": geometry.name})
     if of_cuts:
         return _with_change_points(result, sample, estimates, draws)
-    return _with_parameters(result, sample, estimates) if sample.names else result
+    result = _with_parameters(result, sample, estimates) if sample.names else result
+    return result if result.indexes["draw"].is_monotonic_increasing else result.sortby("draw")

@@ -16,6 +16,7 @@ from scipy.special import softmax
 
 from ..core.lengths import Booleans, Floats, Integers
 from .divergence import ExponentialFamilyKL
+from .weights import one_in_each_slice
 
 # %% ../../nbs/mmc/03_estimate.ipynb #dc88317a
 class Estimate(NamedTuple):
@@ -30,7 +31,7 @@ class Geometry(ABC):
     """Distances from the draws of one sample. ``members`` are numbers of draws, and ``weights`` add up to 1."""
 
     name: str
-    divisible = True  # False if its distances are too crude to justify a second region.
+    patches: Integers | None = None  # The patch of each draw, if the distances are too crude to search for them.
 
     @abstractmethod
     def distance(self, members: Integers, position: Any) -> Floats:
@@ -53,9 +54,10 @@ class Geometry(ABC):
         """The best estimate that this geometry can find, member or not."""
 
 
-def region_weights(cost: Floats, weighting: str) -> Floats:
+def region_weights(cost: Floats, members: Integers, weighting: str, mass: Floats | None = None) -> Floats:
     """Weights of a region's draws, for an average over the "prior" or the "posterior"."""
-    return softmax(cost) if weighting == "prior" else np.full(cost.size, 1 / cost.size)
+    inside = (cost if mass is None else mass)[members]
+    return softmax(inside if weighting == "prior" else inside - cost[members])
 
 # %% ../../nbs/mmc/03_estimate.ipynb #200f479b
 def thin(members: Integers, most: int, weights: Floats | None = None) -> tuple[Integers, Floats]:
@@ -63,9 +65,7 @@ def thin(members: Integers, most: int, weights: Floats | None = None) -> tuple[I
     weights = np.full(members.size, 1 / members.size) if weights is None else weights
     if members.size <= most:
         return members, weights
-    slices = np.arange(most)
-    marks = (slices + (0.5 + slices * 0.6180339887498949) % 1) / most
-    picks, counts = np.unique(np.searchsorted(np.cumsum(weights)[:-1], marks), return_counts=True)
+    picks, counts = np.unique(one_in_each_slice(weights, most), return_counts=True)
     return members[picks], counts / most
 
 
@@ -133,12 +133,12 @@ FAR = 1e12  # An infinite distance counts as this many nits, so that sums of dis
 
 
 class ModelGeometry(Geometry):
-    """Models of any type under the user's ``kl``. In messages the draws count from ``first``."""
+    """Models of any type under the user's ``kl``. Messages call the draws by their ``numbers``."""
 
     name = "given"
 
-    def __init__(self, models: Any, kl: KL, first: int = 0) -> None:
-        self.models, self.kl, self.first = models, kl, first
+    def __init__(self, models: Any, kl: KL, numbers: Integers | None = None) -> None:
+        self.models, self.kl, self.numbers = models, kl, range(len(models)) if numbers is None else numbers
 
     def _call(self, members: Integers, position: Any) -> Floats:
         distances = np.empty(members.size)
@@ -149,7 +149,7 @@ class ModelGeometry(Geometry):
             if answer.shape != some.shape:
                 raise ValueError(
                     f"kl(many, one) returned shape {answer.shape} for {some.size} draws from draw "
-                    f"{self.first + some[0]} on; it must return one distance for each of many."
+                    f"{self.numbers[some[0]]} on; it must return one distance for each of many."
                 )
             distances[start : start + 4096] = answer
         return distances
@@ -158,7 +158,7 @@ class ModelGeometry(Geometry):
         distances = self._call(members, position)
         if (bad := np.flatnonzero(~(distances > -1e-4))).size:  # Rounding may take a zero a little below.
             raise ValueError(
-                f"kl returned {distances[bad[0]]:.6g} for draw {self.first + members[bad[0]]}, but a KL distance is "
+                f"kl returned {distances[bad[0]]:.6g} for draw {self.numbers[members[bad[0]]]}, but a KL distance is "
                 "never negative or NaN; check the function."
             )
         return np.clip(distances, 0, FAR)
@@ -198,8 +198,8 @@ class ModelGeometry(Geometry):
 class ParameterGeometry(ModelGeometry):
     """Rows of parameters under the user's ``kl``."""
 
-    def __init__(self, models: Floats, kl: KL, first: int = 0) -> None:
-        super().__init__(models, kl, first)
+    def __init__(self, models: Floats, kl: KL, numbers: Integers | None = None) -> None:
+        super().__init__(models, kl, numbers)
         self.free = ~discrete_columns(models)
         self.low, self.high = models.min(axis=0), models.max(axis=0)
         self.prepared: tuple[Any, Any] = None, None  # The searches ask about the same members many times in a row.
@@ -244,4 +244,5 @@ class ParameterGeometry(ModelGeometry):
         expected, mean = self._expected(few, shares), np.where(self.free, mean, start)
         start = mean if expected(mean) < expected(start) else start
         point = newton_raphson(expected, self._expected(*thin(members, 64, weights)), start, axes)
-        return Estimate(point, point)
+        same = members[np.all(self.models[members] == point, axis=1)]  # The search may not have left its start.
+        return Estimate(point, point, int(same[0]) if same.size else -1)

@@ -15,9 +15,10 @@ from scipy.special import chdtri, expit, logsumexp
 
 from ..core.checks import warn
 from ..core.lengths import Booleans, Floats, Integers
-from .estimate import discrete_columns, principal_axes, thin
+from .estimate import discrete_columns, principal_axes
 from .modes import find_clumps
 from .region import batch_noise
+from .weights import even_draws
 
 # %% ../../nbs/mmc/06_evidence.ipynb #8d645b7d
 LogDensity = Callable[[Floats], Floats]
@@ -119,11 +120,12 @@ def estimate_evidence(
     log_prior: LogDensity | None,
     log_likelihood: LogDensity | None,
     rng: np.random.Generator,
+    weights: Floats | None = None,
 ) -> tuple[float, float]:
     """The log of the evidence and its standard error. ``log_joint`` is log prior plus log-likelihood at each draw."""
     if discrete_columns(values).any():
         raise NoEvidence("a parameter takes whole values only")
-    few = thin(np.arange(len(values)), 50_000)[0]
+    few = even_draws(len(values), 50_000, weights)
     values, log_joint, odd = values[few], log_joint[few], np.arange(few.size) * 20 // few.size % 2 == 1
     misfit, label = _best_pieces(values, log_joint, odd, rng)
     bridged = log_prior is not None and log_likelihood is not None

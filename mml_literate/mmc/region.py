@@ -16,63 +16,71 @@ from scipy.special import logsumexp, softmax
 
 from ..core.lengths import Floats, Integers
 from ..core.running import strict_kernel
+from .weights import weighted_draws
 
 # %% ../../nbs/mmc/01_region.ipynb #bbb931de
-def harmonic_evidence(cost: Floats) -> float:
-    """The log of the harmonic mean of the likelihoods, where ``cost`` is minus their log."""
-    return math.log(cost.size) - float(logsumexp(cost))
+def harmonic_evidence(mass: Floats) -> float:
+    """The log of the harmonic mean of the likelihoods. ``mass`` is the cost, plus the log of any importance weight."""
+    return math.log(mass.size) - float(logsumexp(mass))
 
 
-def region_parts(cost: Floats, members: Integers, log_evidence: float) -> tuple[float, float]:
+def region_parts(
+    cost: Floats, members: Integers, log_evidence: float, mass: Floats | None = None
+) -> tuple[float, float]:
     """The first and second parts of the message of the region that holds the draws ``members``."""
-    inside = cost[members]
-    return math.log(cost.size) - log_evidence - float(logsumexp(inside)), float(softmax(inside) @ inside)
+    inside = (cost if mass is None else mass)[members]
+    return math.log(cost.size) - log_evidence - float(logsumexp(inside)), float(softmax(inside) @ cost[members])
 
 # %% ../../nbs/mmc/01_region.ipynb #0368af66
 @strict_kernel
-def allowance(log_total: float, cost: float) -> float:
+def allowance(log_total: float, mass: float) -> float:
     """How far above a region's mean a newcomer may lie: 1 nit and the correction. ``log_total`` is log W."""
-    ratio = max(cost - log_total, -40.0)
+    ratio = max(mass - log_total, -40.0)
     return (1 + math.exp(-ratio)) * np.logaddexp(0.0, ratio)
 
 
 @strict_kernel
-def _admit(log_total: float, mean: float, cost: float) -> tuple[float, float]:
+def _admit(log_total: float, mean: float, cost: float, mass: float) -> tuple[float, float]:
     """log W and the second part, once a draw has joined."""
-    log_total = np.logaddexp(log_total, cost)
-    return log_total, mean + math.exp(cost - log_total) * (cost - mean)
+    log_total = np.logaddexp(log_total, mass)
+    return log_total, mean + math.exp(mass - log_total) * (cost - mean)
 
 
 @strict_kernel
-def greedy_size(ranked: Floats) -> int:
+def greedy_size(ranked: Floats, mass: Floats | None = None) -> int:
     """Algorithm 1: how many draws, sorted by rising cost, join before the boundary rule refuses one."""
-    log_total = mean = ranked[0]
+    masses = ranked if mass is None else mass
+    log_total, mean = masses[0], ranked[0]
     for i in range(1, ranked.size):
-        if ranked[i] - mean > allowance(log_total, ranked[i]):
+        if ranked[i] - mean > allowance(log_total, masses[i]):
             return i
-        log_total, mean = _admit(log_total, mean, ranked[i])
+        log_total, mean = _admit(log_total, mean, ranked[i], masses[i])
     return ranked.size
 
 # %% ../../nbs/mmc/01_region.ipynb #d2565f90
 @strict_kernel
-def _grow(ranked: Floats) -> tuple[Floats, Floats, Floats]:
+def _grow(ranked: Floats, mass: Floats) -> tuple[Floats, Floats, Floats]:
     """For each size of region: log W, the second part, and the highest cost at which its last draw could join."""
-    log_total, mean, boundary = ranked.copy(), ranked.copy(), ranked.copy()
+    log_total, mean, boundary = mass.copy(), ranked.copy(), ranked.copy()
     for i in range(1, ranked.size):
-        boundary[i] = mean[i - 1] + allowance(log_total[i - 1], ranked[i])
-        log_total[i], mean[i] = _admit(log_total[i - 1], mean[i - 1], ranked[i])
+        boundary[i] = mean[i - 1] + allowance(log_total[i - 1], mass[i])
+        log_total[i], mean[i] = _admit(log_total[i - 1], mean[i - 1], ranked[i], mass[i])
     return log_total, mean, boundary
 
 
-def shortest_region(cost: Floats, candidates: Integers) -> Integers:
+def shortest_region(cost: Floats, candidates: Integers, mass: Floats | None = None) -> Integers:
     """Those of the candidate draws that make the region with the shortest message."""
     offered = cost[candidates] - cost[candidates].min()
-    ranked = np.sort(offered)
-    log_total, mean, _ = _grow(ranked)
+    ranked = masses = np.sort(offered)
+    if mass is not None:
+        masses = ranked + (mass - cost)[candidates[np.argsort(offered)]]
+    log_total, mean, _ = _grow(ranked, masses)
     return candidates[offered <= ranked[np.argmin(mean - log_total)]]
 
 # %% ../../nbs/mmc/01_region.ipynb #12ddd8f2
-def region_growth(log_likelihood: ArrayLike, log_evidence: float | None = None) -> xr.Dataset:
+def region_growth(
+    log_likelihood: ArrayLike, log_evidence: float | None = None, *, weights: ArrayLike | None = None
+) -> xr.Dataset:
     """The message of a region as it takes in draws, from the most likely down.
 
     Parameters
@@ -81,6 +89,8 @@ def region_growth(log_likelihood: ArrayLike, log_evidence: float | None = None) 
         One value for each draw, such as the ``log_likelihood`` of an epitome.
     log_evidence : float, optional
         Without it, the first part has the harmonic form.
+    weights : array_like, optional
+        The importance weight of each draw, such as the ``draw_weight`` of an epitome. Weightless draws are left out.
 
     Returns
     -------
@@ -92,23 +102,26 @@ def region_growth(log_likelihood: ArrayLike, log_evidence: float | None = None) 
     cost = -np.asarray(log_likelihood, dtype=float)
     if cost.ndim != 1 or cost.size == 0:
         raise ValueError(f"log_likelihood must hold one value for each draw, but its shape is {cost.shape}.")
-    check_finite(-cost, "log-likelihood")
+    kept, scaled = weighted_draws(weights, np.arange(cost.size))
+    cost = cost[kept]
+    check_finite(-cost, "log-likelihood", kept)
     order = np.argsort(cost, kind="stable")
     ranked = cost[order]
-    log_total, second, boundary = _grow(ranked)
-    first = math.log(cost.size) - log_total - float(harmonic_evidence(cost) if log_evidence is None else log_evidence)
+    mass = ranked if scaled is None else ranked + np.log(scaled[order])
+    log_total, second, boundary = _grow(ranked, mass)
+    first = math.log(cost.size) - log_total - float(harmonic_evidence(mass) if log_evidence is None else log_evidence)
     along = {"first_part": first, "second_part": second, "message_length": first + second}
-    along |= {"draw": order, "cost": ranked, "boundary": boundary}
-    sizes = {"best_size": np.argmin(first + second) + 1, "greedy_size": greedy_size(ranked)}
+    along |= {"draw": kept[order], "cost": ranked, "boundary": boundary}
+    sizes = {"best_size": np.argmin(first + second) + 1, "greedy_size": greedy_size(ranked, mass)}
     return xr.Dataset({name: ("size", row) for name, row in along.items()} | sizes, {"size": 1 + np.arange(cost.size)})
 
 
-def check_finite(values: Floats, what: str, first: int = 0) -> None:
-    """Refuse NaN and infinity in an array with one row for each draw. The rows count from ``first``."""
+def check_finite(values: Floats, what: str, numbers: Integers) -> None:
+    """Refuse NaN and infinity in an array with one row for each of the draws ``numbers``."""
     if not np.isfinite(values).all():
         where = tuple(np.argwhere(~np.isfinite(values))[0])
         raise ValueError(
-            f"The {what} of draw {first + where[0]} is {values[where]}, but it must be finite for a draw from the "
+            f"The {what} of draw {numbers[where[0]]} is {values[where]}, but it must be finite for a draw from the "
             "posterior; mend it or leave that draw out."
         )
 
@@ -120,9 +133,9 @@ def batch_noise(terms: Floats) -> Floats:
     return sums * math.sqrt(batches / max(batches - 1, 1))
 
 
-def length_noise(cost: Floats, members: Integers) -> Floats:
+def length_noise(cost: Floats, members: Integers, mass: Floats | None = None) -> Floats:
     """The `batch_noise` of a region's message length, for a known evidence."""
-    inside, terms = cost[members], np.zeros(cost.size)
-    weights = softmax(inside)
-    terms[members] = weights * (inside - weights @ inside - 1)
+    inside, weights = cost[members], softmax((cost if mass is None else mass)[members])
+    terms = np.zeros(cost.size) if mass is None else softmax(mass - cost)  # The sum of the weights is noisy too.
+    terms[members] += weights * (inside - weights @ inside - 1)
     return batch_noise(terms)

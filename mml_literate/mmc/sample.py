@@ -6,21 +6,73 @@
 __all__ = ['Sample', 'read_sample', 'piecewise_geometry', 'read_change_points']
 
 # %% ../../nbs/mmc/12_sample.ipynb #ca509e6f
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..core.checks import check_limit, warn
 from ..core.lengths import Floats, Integers
-from .estimate import KL, Geometry, ModelGeometry, ParameterGeometry
+from .agreement import disagree
+from .estimate import KL, Geometry, ModelGeometry, ParameterGeometry, discrete_columns
 from .evidence import LogDensity, NoEvidence, estimate_evidence
 from .piecewise import PiecewiseGeometry
 from .region import check_finite
-from .sources import LIKELIHOOD_NAMES, Source, as_numbers, from_xarray, read_source
-from .stand_in import FeatureGeometry, spread_geometry
+from .roles import choose_columns
+from .sources import Source, as_numbers, from_xarray, read_source
+from .stand_in import FeatureGeometry, SpreadGeometry
+from .weights import effective_size, even_draws, mixed_order, weighted_draws
+
+# %% ../../nbs/mmc/12_sample.ipynb #61b2be98
+def _matched(values: Floats, labels: pd.Index | None, source: Source, what: str) -> Floats:
+    """The rows of ``values`` in the order of the draws, if both have labels of one kind."""
+    wanted = source.index
+    if labels is None or wanted is None or labels.nlevels != wanted.nlevels or labels.equals(wanted):
+        return values
+    rows = labels.get_indexer(wanted) if labels.is_unique else np.full(len(wanted), -1)
+    if np.all(rows >= 0):
+        return values[rows]
+    if len(labels) == len(wanted) and any(each.equals(pd.RangeIndex(len(each))) for each in (labels, wanted)):
+        return values  # Counting from 0 is what a table does when it has no labels.
+    raise ValueError(
+        f"{what} has no single value for the draw labelled {wanted.tolist()[np.argmax(rows < 0)]!r}; give it the "
+        "labels of the draws, or give plain values in their order."
+    )
+
+
+def _by_draw(given: Any, source: Source, what: str) -> Floats:
+    """Given values as a (draw, term) table."""
+    count, lead = len(source.models), len(source.shape)
+    if isinstance(given, xr.Dataset) or (isinstance(given, xr.DataArray) and {"draw", "sample"} & set(given.dims)):
+        labelled = from_xarray(given)
+        values = _matched(labelled.models, labelled.index, source, what)
+    elif isinstance(given, xr.DataArray) and source.index is not None and source.index.name in given.dims:
+        given = given.transpose(source.index.name, ...)
+        values = _matched(as_numbers(given, what), given.indexes.get(source.index.name), source, what)
+    elif isinstance(given, Mapping) and given:
+        return np.concatenate([_by_draw(each, source, what) for each in given.values()], axis=1)
+    else:
+        labels = given.index if isinstance(given, pd.Series | pd.DataFrame) else None
+        values = _matched(np.atleast_1d(as_numbers(given, what)), labels, source, what)
+    if lead > 1 and values.ndim >= lead and values.shape[1] == source.shape[1] and len(values) != count:
+        values = values.reshape(-1, *values.shape[lead:])
+    if len(values) != count:
+        raise ValueError(
+            f"{what} has {len(values):,} rows for {count:,} draws, so they part at draw {min(len(values), count)}; "
+            "give one row for each draw."
+        )
+    return values.reshape(count, -1).astype(float, copy=False)
+
+
+def _take(rows: Any, numbers: Integers | slice) -> Any:
+    """Some rows of an array or a list. A run of an array's rows is not copied."""
+    if not isinstance(numbers, slice) and np.all(np.diff(numbers) == 1):
+        numbers = slice(numbers[0], numbers[-1] + 1)
+    return rows[numbers] if isinstance(rows, np.ndarray) or isinstance(numbers, slice) else [rows[i] for i in numbers]
 
 # %% ../../nbs/mmc/12_sample.ipynb #cbc4cf20
 def _call(function: Callable[[Any], Any], models: Any, what: str, pointwise: bool = False) -> Floats:
@@ -40,25 +92,15 @@ def _call(function: Callable[[Any], Any], models: Any, what: str, pointwise: boo
     return np.concatenate(blocks)
 
 
-def _at_draws(given: Any, source: Source, what: str, pointwise: bool = False) -> Floats:
-    """A log density at the draws after the burn-in, as a (draw, term) table."""
-    count, lead = len(source.models), len(source.shape)
+def _at_draws(given: Any, source: Source, numbers: Integers, what: str, pointwise: bool = False) -> Floats:
+    """A log density at the draws ``numbers``, as a (draw, term) table."""
     if callable(given):
-        values = _call(given, source.models[source.burn_in :], what, pointwise)
+        values = _call(given, _take(source.models, numbers), what, pointwise)
     else:
-        labelled = isinstance(given, xr.Dataset) or {"draw", "sample"} & set(getattr(given, "dims", ()))
-        values = np.atleast_1d(from_xarray(given).models if labelled else as_numbers(given, what))
-        if lead > 1 and values.ndim >= lead and values.shape[1] == source.shape[1] and len(values) != count:
-            values = values.reshape(-1, *values.shape[lead:])
-        if len(values) != count:
-            raise ValueError(
-                f"{what} has {len(values):,} rows for {count:,} draws, so they part at draw {min(len(values), count)}; "
-                "give one row for each draw."
-            )
-        values = values.reshape(count, -1)[source.burn_in :].astype(float, copy=False)
+        values = _take(_by_draw(given, source, what), numbers)
     if values.size == 0:
-        raise ValueError(f"{what} has no values for draw {source.burn_in}; give at least one for each draw.")
-    check_finite(values, what, source.burn_in)
+        raise ValueError(f"{what} has no values for draw {numbers[0]}; give at least one for each draw.")
+    check_finite(values, what, numbers)
     return values
 
 
@@ -77,66 +119,85 @@ def _off_draws(function: Any, what: str) -> LogDensity | None:
 # %% ../../nbs/mmc/12_sample.ipynb #89463c4d
 @dataclass(frozen=True)
 class Sample:
-    """Draws that are ready to summarise. In messages and results they count from ``first``."""
+    """Draws that are ready to summarise. ``numbers`` are their places in the input; ``weights`` have a mean of 1."""
 
     geometry: Geometry
     cost: Floats
     models: Any
+    numbers: Integers
     names: list[str] = field(default_factory=list)
     chain: Integers | None = None
-    first: int = 0
+    weights: Floats | None = None
     log_likelihood: LogDensity | None = None
     log_prior: LogDensity | None = None
     prior_at_draws: Floats | None = None
+    samplers_evidence: tuple[float, float] | None = None
+
+    @cached_property
+    def mass(self) -> Floats | None:
+        """The log of the prior mass that each draw stands for, up to a constant; None if that is just its cost."""
+        return None if self.weights is None else self.cost + np.log(self.weights)
 
     def evidence(self, rng: np.random.Generator) -> tuple[float, float]:
         """The log of the evidence, and its standard error."""
         if not self.names:
             raise NoEvidence("the draws are not rows of parameters")
-        if self.prior_at_draws is None:
+        if self.prior_at_draws is not None:
+            log_joint = self.prior_at_draws - self.cost
+            return estimate_evidence(self.models, log_joint, self.log_prior, self.log_likelihood, rng, self.weights)
+        if self.samplers_evidence is None:
             raise NoEvidence("no log_prior was given")
-        return estimate_evidence(self.models, self.prior_at_draws - self.cost, self.log_prior, self.log_likelihood, rng)
+        return self.samplers_evidence
 
 
-def _choose_columns(source: Source, densities: dict[str, Any], var_names: str | Sequence[str] | None) -> Source:
-    """Give the source its two log densities, which may be named columns, and keep the parameters that are wanted."""
-    wanted = [] if var_names is None else [var_names] if isinstance(var_names, str) else list(var_names)
-    saved = next((name for name in LIKELIHOOD_NAMES if source.columns(name).any()), source.log_likelihood)
-    densities = {"log_likelihood": saved} | {what: given for what, given in densities.items() if given is not None}
-    named = {what: given for what, given in densities.items() if isinstance(given, str)}
-    for name in [*wanted, *named.values()]:
-        if not source.columns(name).any():
-            raise ValueError(f"The draws have no variable {name!r}; they have {source.names[:20]}.")
-    if not isinstance(source.models, np.ndarray):
-        return replace(source, **densities)
-
-    densities |= {what: source.models[:, source.columns(name)] for what, name in named.items()}
-    free = ~source.columns(*named.values(), *LIKELIHOOD_NAMES, "log_prior")
-    if source.log_prior is not None:
-        free &= source.columns(*map(str, source.log_prior))
-    order = list(dict.fromkeys(i for name in wanted for i in np.flatnonzero(source.columns(name))))
-    order = order or list(np.flatnonzero(free))
-    if not order:
-        raise ValueError("The draws have no parameters; give at least one beside the log-likelihood.")
-    if set(order) != set(np.flatnonzero(free)):
-        densities.setdefault("log_prior", None)  # A saved prior is a density of other parameters than these.
-    models = source.models if order == list(range(len(source.names))) else source.models.take(order, axis=1)
-    return replace(source, models=models, names=[source.names[i] for i in order], **densities)
-
-
-def _geometry(models: Any, pointwise: Floats, kl: KL | None, first: int) -> Geometry:
+def _geometry(models: Any, pointwise: Floats, kl: KL | None, numbers: Integers, weights: Floats | None) -> Geometry:
     table = isinstance(models, np.ndarray)
     if kl is not None:
-        geometry = ParameterGeometry(models, kl, first) if table else ModelGeometry(models, kl, first)
+        geometry = ParameterGeometry(models, kl, numbers) if table else ModelGeometry(models, kl, numbers)
         geometry.distance(np.arange(len(models)), models[int(np.argmax(pointwise.sum(axis=1)))])  # Check every draw.
         return geometry
     if pointwise.shape[1] > 1:
-        return FeatureGeometry("pointwise", pointwise, models)
+        return FeatureGeometry("pointwise", pointwise, models, weights)
     if not table:
         raise ValueError("A list of models has no distance of its own; give kl, or pointwise log-likelihoods.")
-    return spread_geometry(models)
+    return SpreadGeometry(models, weights)
 
 
+def _check_size(count: int) -> None:
+    check_limit("draws", count, "thin them")
+    if count < 2:
+        raise ValueError(f"An epitome needs at least 2 draws, but there are {count}; give some thousands.")
+
+# %% ../../nbs/mmc/12_sample.ipynb #fa7f5cfa
+def _check_agreement(sample: Sample, came_sorted: bool) -> None:
+    unweighted = came_sorted and sample.weights is None
+    if not sample.names or (sample.prior_at_draws is None and not unweighted) or discrete_columns(sample.models).any():
+        return
+    few = even_draws(sample.cost.size, 4000, sample.weights)
+    log_joint = (0 if sample.prior_at_draws is None else sample.prior_at_draws[few]) - sample.cost[few]
+    if disagree(sample.models[few], log_joint, sample.log_prior, sample.log_likelihood):
+        advice = (
+            "they are sorted by likelihood, as a nested sampler's are, so give their weights"
+            if unweighted
+            else "check for missing weights, a burn-in, the order of the parameters and the data in the likelihood"
+        )
+        warn(f"The draws do not follow the likelihood and prior, so the regions and lengths may be wrong; {advice}.")
+
+
+def _kept_draws(source: Source, burn_in: int | None) -> tuple[Integers, Floats | None]:
+    """The draws that are past the burn-in and have any weight, and their weights."""
+    numbers = np.arange(source.burn_in if burn_in is None else burn_in, len(source.models))
+    _check_size(numbers.size)
+    if source.weights is None:
+        return numbers, None
+    given = _by_draw(source.weights, source, "weights")[numbers]
+    kept, weights = weighted_draws(given[:, 0] if given.shape[1] == 1 else given, numbers)
+    _check_size(kept.size)
+    if weights is not None and (worth := effective_size(weights)) < min(100, numbers.size / 10):
+        warn(f"The weights are so uneven that {numbers.size:,} draws are worth only {worth:.0f}; take more draws.")
+    return kept, weights
+
+# %% ../../nbs/mmc/12_sample.ipynb #bb6768ee
 def read_sample(
     draws: Any,
     log_likelihood: Any = None,
@@ -144,44 +205,47 @@ def read_sample(
     log_prior: Any = None,
     var_names: str | Sequence[str] | None = None,
     burn_in: int | None = None,
+    weights: Any = None,
 ) -> Sample:
     """Check the input of `epitome`."""
     if kl is not None and not callable(kl):
         raise TypeError(f"kl must be a function kl(many, one), but a {type(kl).__name__} was given.")
-    source = _choose_columns(read_source(draws), {"log_likelihood": log_likelihood, "log_prior": log_prior}, var_names)
-    if burn_in is not None:
-        source = replace(source, burn_in=burn_in)
-    first = source.burn_in
-    models = source.models[first:]
-    _check_size(len(models))
+    saved = read_source(draws, log_likelihood)
+    given = {"log_likelihood": log_likelihood, "log_prior": log_prior, "weights": weights}
+    source = choose_columns(saved, given, var_names)
+    if weights is not None or burn_in:  # The sampler's evidence goes with its own weights, and all its draws.
+        source = replace(source, evidence=None)
+    numbers, weights = _kept_draws(source, burn_in)
     if source.names:
         check_limit("columns", len(source.names), "choose some with var_names")
-        check_finite(models, "parameter value", first)
-        models.flags.writeable = False  # Our own copy, whose rows the user's kl will be handed.
-    log_likelihood, log_prior = source.log_likelihood, source.log_prior
-    if log_likelihood is None:
+        check_finite(_take(source.models, numbers), "parameter value", numbers)
+    if source.log_likelihood is None:
         raise ValueError(
             "The draws hold no log-likelihood (lp__ and emcee's log_prob include the prior); give log_likelihood as a "
             "function or as values, or save it with the draws."
         )
-    pointwise = _at_draws(log_likelihood, source, "log_likelihood", pointwise=kl is None)
-    return Sample(
-        _geometry(models, pointwise, kl, first),
-        -pointwise.sum(axis=1),
+    pointwise = _at_draws(source.log_likelihood, source, numbers, "log_likelihood", pointwise=kl is None)
+    order = mixed_order(cost := -pointwise.sum(axis=1))
+    numbers, cost, weights = numbers[order], cost[order], None if weights is None else weights[order]
+    models, prior = _take(source.models, numbers), source.log_prior
+    if source.names:
+        models.flags.writeable = False  # Our own copy, whose rows the user's kl will be handed.
+    same = source.evidence is not None and np.allclose(saved.log_likelihood[numbers], -cost, rtol=1e-9, atol=1e-6)
+    sample = Sample(
+        _geometry(models, pointwise[order], kl, numbers, weights),
+        cost,
         models,
+        numbers,
         source.names,
-        None if source.chain is None else source.chain[first:],
-        first,
-        _off_draws(log_likelihood, "log_likelihood"),
-        _off_draws(log_prior, "log_prior"),
-        None if log_prior is None else _at_draws(log_prior, source, "log_prior").sum(axis=1),
+        None if source.chain is None else source.chain[numbers],
+        weights,
+        _off_draws(source.log_likelihood, "log_likelihood"),
+        _off_draws(prior, "log_prior"),
+        None if prior is None else _at_draws(prior, source, numbers, "log_prior").sum(axis=1),
+        source.evidence if same else None,
     )
-
-
-def _check_size(count: int) -> None:
-    check_limit("draws", count, "thin them")
-    if count < 2:
-        raise ValueError(f"An epitome needs at least 2 draws, but there are {count}; give some thousands.")
+    _check_agreement(sample, came_sorted=not isinstance(order, slice))
+    return sample
 
 # %% ../../nbs/mmc/12_sample.ipynb #c10a31ad
 _EXACT_FAMILIES = {"gaussian", "level"}
@@ -220,4 +284,4 @@ def read_change_points(draws: xr.Dataset, first: int) -> Sample:
         )
     _check_families(draws)
     geometry = piecewise_geometry(draws, cuts)
-    return Sample(geometry, geometry.cost, cuts, first=first)
+    return Sample(geometry, geometry.cost, cuts, first + np.arange(len(cuts)))

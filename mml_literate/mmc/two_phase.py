@@ -18,12 +18,12 @@ from .estimate import Estimate, Geometry, region_weights
 from .region import allowance, greedy_size
 
 # %% ../../nbs/mmc/07_two_phase.ipynb #b86b09f1
-def slice_by_likelihood(cost: Floats) -> Integers:
+def slice_by_likelihood(cost: Floats, mass: Floats) -> Integers:
     """The region of each draw after phase one."""
     order = np.argsort(cost, kind="stable")
-    ranked, sizes, done = cost[order], [], 0
+    ranked, masses, sizes, done = cost[order], mass[order], [], 0
     while done < cost.size:
-        sizes.append(greedy_size(ranked[done:]))
+        sizes.append(greedy_size(ranked[done:], masses[done:]))
         done += sizes[-1]
     label = np.empty(cost.size, dtype=np.int64)
     label[order] = np.repeat(np.arange(len(sizes)), sizes)
@@ -31,16 +31,16 @@ def slice_by_likelihood(cost: Floats) -> Integers:
 
 # %% ../../nbs/mmc/07_two_phase.ipynb #451ba18c
 @strict_kernel
-def _tally(region: int, label: Integers, cost: Floats, distances: Floats) -> tuple[float, float, float]:
+def _tally(region: int, label: Integers, cost: Floats, mass: Floats, distances: Floats) -> tuple[float, float, float]:
     """log W, the mean cost and the mean distance of a region. An empty one accepts no draw."""
     members = np.flatnonzero(label == region)
     if members.size == 0:
         return 0.0, -np.inf, -np.inf
     top, total, mean_cost, mean_distance = -np.inf, 0.0, 0.0, 0.0
     for i in members:
-        top = max(top, cost[i])
+        top = max(top, mass[i])
     for i in members:
-        weight = math.exp(cost[i] - top)
+        weight = math.exp(mass[i] - top)
         total += weight
         mean_cost += weight * cost[i]
         mean_distance += weight * distances[region, i]
@@ -48,25 +48,27 @@ def _tally(region: int, label: Integers, cost: Floats, distances: Floats) -> tup
 
 
 @strict_kernel
-def _sweep(label: Integers, cost: Floats, distances: Floats) -> None:
+def _sweep(label: Integers, cost: Floats, mass: Floats, distances: Floats) -> None:
     """Offer each draw to each other region, given the (region, draw) ``distances``. Changes ``label``."""
     count = len(distances)
     log_total, mean_cost, mean_distance = np.empty(count), np.empty(count), np.empty(count)
     for region in range(count):
-        log_total[region], mean_cost[region], mean_distance[region] = _tally(region, label, cost, distances)
+        log_total[region], mean_cost[region], mean_distance[region] = _tally(region, label, cost, mass, distances)
     for i in range(cost.size):
         for new in range(count):
             old = label[i]
             if distances[new, i] >= distances[old, i] - 1e-9:
                 continue
-            slack = allowance(log_total[new], cost[i])
+            slack = allowance(log_total[new], mass[i])
             if cost[i] - mean_cost[new] > slack or distances[new, i] - mean_distance[new] > slack:
                 continue
             label[i] = new
             for region, sign in ((old, -1.0), (new, 1.0)):
-                change = sign * math.exp(cost[i] - log_total[region])
+                change = sign * math.exp(mass[i] - log_total[region])
                 if abs(change) > 0.5:
-                    log_total[region], mean_cost[region], mean_distance[region] = _tally(region, label, cost, distances)
+                    log_total[region], mean_cost[region], mean_distance[region] = _tally(
+                        region, label, cost, mass, distances
+                    )
                 else:
                     log_total[region] += math.log1p(change)
                     mean_cost[region] += change / (1 + change) * (cost[i] - mean_cost[region])
@@ -79,23 +81,24 @@ def two_phase(
     estimator: Callable[[Integers, Floats], Estimate],
     weighting: str,
     advance: Callable[[float], None],
+    mass: Floats | None = None,
 ) -> list[Integers]:
     """The members of each region. Every draw has one."""
-    cost, everyone = cost - cost.min(), np.arange(cost.size)
-    label = slice_by_likelihood(cost)
+    cost, mass, everyone = cost - cost.min(), (cost if mass is None else mass) - cost.min(), np.arange(cost.size)
+    label = slice_by_likelihood(cost, mass)
     changed = np.unique(label)
     check_limit("values in a table", changed.size * cost.size, "thin the draws or use method='birth-death'")
     distances = np.full((changed.size, cost.size), np.inf)
     for _ in range(500):
         for region in np.intersect1d(changed, label):
             members = np.flatnonzero(label == region)
-            weights = region_weights(cost[members], weighting)
+            weights = region_weights(cost, members, weighting, mass)
             fresh = geometry.distance(everyone, estimator(members, weights).position)
             if np.isinf(distances[region, 0]) or weights @ (fresh - distances[region])[members] < -1e-9:
                 distances[region] = fresh
             advance(1)
         before = label.copy()
-        _sweep(label, cost, distances)
+        _sweep(label, cost, mass, distances)
         changed = np.union1d(before[before != label], label[before != label])
         if changed.size == 0:
             break

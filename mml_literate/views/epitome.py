@@ -19,6 +19,7 @@ from ..mmc.estimate import thin
 from ..mmc.piecewise import Piecewise, curves
 from ..mmc.region import batch_noise
 from ..mmc.sample import piecewise_geometry
+from ..mmc.weights import even_draws, mixed_order
 from .style import GREY, MARKERS, PALETTE, panels, plain
 
 if TYPE_CHECKING:
@@ -36,27 +37,37 @@ def _points(result: xr.Dataset) -> pd.Index:
 
 
 def summary(result: xr.Dataset) -> pd.DataFrame:
-    """One row for each region: its weight, its message and its estimate."""
+    """One row for each region: its weight, its message and its estimate.
+
+    If any estimate is a single draw, and so has all the noise of one, a last column ``estimate_draw`` gives its number.
+    It is -1 for an estimate that was made from all the draws of its region.
+    """
     names = ["weight", "weight_error", "message_length", "message_length_error", "first_part", "second_part"]
     table = result[[*names, "posterior_mass"]].to_pandas()
     assert isinstance(table, pd.DataFrame)
     if "estimate" in result:
-        columns = [f"{name} (estimate)" if name in table else name for name in result.parameter.values]
-        return pd.concat([table, pd.DataFrame(result.estimate.values, table.index, columns)], axis=1)
-    if "cut" in result:
+        taken = [*table, "estimate_draw"]
+        columns = [f"{name} (estimate)" if name in taken else name for name in result.parameter.values]
+        table = pd.concat([table, pd.DataFrame(result.estimate.values, table.index, columns)], axis=1)
+    elif "cut" in result:
         cuts = [tuple(_points(result)[_model(result, row).cut]) for row in range(len(table))]
-        return table.assign(n_segments=result.n_segments.values, cut_labels=cuts)
-    return table.assign(estimate_draw=result.estimate_draw.values)
+        table = table.assign(n_segments=result.n_segments.values, cut_labels=cuts)
+    return table.assign(estimate_draw=result.estimate_draw.values) if (result.estimate_draw >= 0).any() else table
 
 # %% ../../nbs/views/07_epitome.ipynb #9abc893a
 def _colour(region: int) -> str:
     return PALETTE[region % 6]
 
 
+def _some_draws(result: xr.Dataset, most: int) -> Integers:
+    """Rows of the draws whose cloud looks like the posterior."""
+    return even_draws(result.sizes["draw"], most, result.draw_weight.values if "draw_weight" in result else None)
+
+
 def _shown_parameters(result: xr.Dataset, parameters: str | Sequence[str] | None) -> list[int]:
     names = list(result.parameter.values)
     if parameters is None:
-        spread = result.draws.values[thin(np.arange(result.sizes["draw"]), 2000)[0]].std(axis=0)
+        spread = result.draws.values[_some_draws(result, 2000)].std(axis=0)
         apart = np.sqrt(result.weight.values @ (result.estimate.values - result.estimate.values[0]) ** 2)
         return sorted(np.argsort(-np.where(spread > 0, apart / (spread + 1e-300), -1), kind="stable")[:2])
     wanted = [parameters] if isinstance(parameters, str) else list(parameters)
@@ -75,7 +86,7 @@ def _plot_draws(result: xr.Dataset, ax: "Axes", rows: Sequence[int], parameters:
         axes = [("draw", result["draw"].values, chosen)]
         axes.append(("log-likelihood", likelihood.values, likelihood.sel(draw=chosen).values))
     (x_name, x, x_estimate), (y_name, y, y_estimate) = axes[:2]
-    few = thin(np.arange(x.size), 4000)[0]
+    few = _some_draws(result, 4000)
     label, regions = result.label.values[few], result.region.values
     rest = few[~np.isin(label, regions[rows])]
     ax.plot(x[rest], y[rest], ".", color="lightgrey", markersize=2)
@@ -172,7 +183,7 @@ def _arguments(result: xr.Dataset, models: Sequence[Any] | None) -> tuple[Any, C
         estimates = _curve_models([_model(result, row) for row in range(result.sizes["region"])], result.observed)
         return estimates, lambda rows: _curve_models([geometry.member(i).model for i in rows], result.observed)
     numbers = result["draw"].values
-    if models is None or len(models) != numbers[-1] + 1:
+    if models is None or len(models) <= numbers[-1] or (len(models) > numbers[-1] + 1 and "draw_weight" not in result):
         raise ValueError(f"A result cannot hold models of any type; give a function, and the {numbers[-1] + 1} models.")
     return [models[i] for i in result.estimate_draw.values], lambda rows: [models[i] for i in numbers[rows]]
 
@@ -208,15 +219,16 @@ def expectation(
     mean = np.tensordot(result.weight.values, values(estimates, result.sizes["region"]), 1)
     count, size = result.sizes["draw"], max(1, min(4096, 2**22 // result.get("observed", mean).size))
     sums, squares = np.zeros((min(32, count), *mean.shape)), np.zeros(mean.shape)
-    batches = np.array_split(np.arange(count), len(sums))
-    origin = values(some_draws(np.arange(1)), 1)[0]
+    weights = count * result.draw_weight.values if "draw_weight" in result else np.ones(count)
+    batches = np.array_split(np.arange(count)[mixed_order(result.log_likelihood.values)], len(sums))
+    origin = values(some_draws(np.argmax(weights, keepdims=True)), 1)[0]
     for number, batch in enumerate(batches):
         for rows in np.split(batch, range(size, batch.size, size)):
             offsets = values(some_draws(rows), rows.size) - origin
-            sums[number] += offsets.sum(axis=0)
-            squares += np.sum(offsets**2, axis=0)
+            sums[number] += np.tensordot(weights[rows], offsets, 1)
+            squares += np.tensordot(weights[rows], offsets**2, 1)
     shift = sums.sum(axis=0) / count
-    noise = batch_noise(sums - np.multiply.outer([batch.size for batch in batches], shift)) / count
+    noise = batch_noise(sums - np.multiply.outer([weights[batch].sum() for batch in batches], shift)) / count
     columns = {"epitome": mean, "sample": origin + shift, "error": mean - origin - shift}
     columns |= {
         "sample_error": np.linalg.norm(noise, axis=0),

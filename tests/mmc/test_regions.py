@@ -41,11 +41,11 @@ def test_unimodal_is_algorithm_1_where_that_does_not_stall():
 def test_a_sweep_is_algorithm_2(seed):
     rng = np.random.default_rng(seed)
     cost = rng.chisquare(20, 150) / 2
-    label = slice_by_likelihood(cost)
+    label = slice_by_likelihood(cost, cost)
     distances = rng.exponential(2, (label.max() + 1, cost.size))
     expected = oracles.sweep(label, cost, distances)
     assert np.any(expected != label)
-    _sweep(label, cost, distances)
+    _sweep(label, cost, cost, distances)
     np.testing.assert_array_equal(label, expected)
 
 

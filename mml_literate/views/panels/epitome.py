@@ -14,6 +14,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...mmc.weights import even_draws
 from .base import Panel, example_name, given_result
 from .controls import Ladder, button, look, menu, reveal
 from .expressions import MML, Expression, as_expression
@@ -31,6 +32,8 @@ def _draw_members(ax: Axes, epitome: xr.Dataset, growth: xr.Dataset, size: int) 
         columns = list(zip(epitome["parameter"].values[:2], epitome["draws"].values.T, strict=False))
     (x_name, x), (y_name, y) = [*columns, ("log-likelihood", epitome["log_likelihood"].values)][:2]
     ranks = _few(x.size)
+    if "draw_weight" in epitome:  # Most of a nested sampler's draws are far out, and weigh nothing.
+        ranks = even_draws(x.size, 2000, epitome["draw_weight"].values[growth["draw"].values])
     inside, outside = (growth["draw"].values[part] for part in (ranks[ranks < size], ranks[ranks >= size]))
     ax.plot(x[outside], y[outside], ".", color="lightgrey", markersize=3)
     ax.plot(x[inside], y[inside], ".", color=BLUE, markersize=4)
@@ -138,11 +141,12 @@ class EpitomePanel(Panel):
             region = epitome.sel(region=self["region"])
             return found, (
                 f"Region {self['region']} has weight {region['weight']:.3f} ± {region['weight_error']:.3f}. It holds "
-                f"{region['posterior_mass']:.0%} of the draws; its message takes {region['message_length']:.2f} nits."
+                f"{region['posterior_mass']:.0%} of the sample; its message takes {region['message_length']:.2f} nits."
             )
         found = found if self._given else found.named("epitome")
         evidence = [found.dot("log_evidence")] if "log_evidence" in epitome else []
-        growth = self._call(MML.dot("mmc.region_growth"), found.dot("log_likelihood"), *evidence)
+        weights = {"weights": found.dot("draw_weight")} if "draw_weight" in epitome else {}
+        growth = self._call(MML.dot("mmc.region_growth"), found.dot("log_likelihood"), *evidence, **weights)
         axes, size = panels(figure, [["draws", "rule"], ["draws", "length"]], (9, 4.6)), self["size"]
         _draw_members(axes["draws"], epitome, growth.value, size)
         _draw_growth(axes, growth.value, size)
