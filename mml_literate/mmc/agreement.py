@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ..core.lengths import Floats
-from .estimate import principal_axes
+from .estimate import plane_residual, principal_axes
 from .evidence import LogDensity
 from .modes import find_clumps
 from .region import batch_noise
@@ -30,23 +30,30 @@ def imbalance(values: Floats, log_joint: Floats, log_prior: LogDensity, log_like
     return float(max(surplus, 0) / max(np.abs(flow).sum(), 10))
 
 # %% ../../nbs/mmc/22_agreement.ipynb #6417c1cd
-def _entropy_bound(values: Floats) -> float:
-    """The entropy of one Gaussian for each clump, up to a constant; NaN if the draws do not fill the space."""
-    clump, bound = find_clumps(values), 0.0
-    for number, share in enumerate(np.bincount(clump) / len(values)):
-        if share == 0 or len(axes := principal_axes(values[clump == number])[0]) < values.shape[1]:
-            return np.nan
+def _entropy_bound(values: Floats, log_joint: Floats) -> tuple[float, bool]:
+    """The entropy of one Gaussian for each clump, up to a constant; and whether bowls explain most of ``log_joint``."""
+    clump, bound, left, whole = find_clumps(values), 0.0, 0.0, 0.0
+    for number in np.unique(clump):
+        cloud, heights = values[clump == number], log_joint[clump == number]
+        (axes, whitener), share = principal_axes(cloud), len(cloud) / len(values)
+        if len(axes) < values.shape[1]:
+            return np.nan, False
         bound += share * (np.linalg.slogdet(axes)[1] - math.log(share))
-    return bound
+        white = (cloud - cloud.mean(axis=0)) @ whitener
+        left += share * plane_residual(np.c_[white, np.sum(white**2, axis=1)], heights)[1] ** 2
+        whole += share * heights.var()
+    return bound, left < whole / 5
 
 
 def crowding(values: Floats, log_joint: Floats) -> float:
     """The nits by which the poor draws are too many for the room that they have. NaN if that cannot be told."""
-    order, bounds = np.argsort(-log_joint, kind="stable"), []
+    order, bounds, smooth = np.argsort(-log_joint, kind="stable"), [], False
     for parts in (1, 2, 4, 8):
         best = np.sort(order[: len(order) // parts])
-        bounds.append(_entropy_bound(values[best]) + log_joint[best].mean() + math.log(parts))
-    return float(np.min(bounds[1:]) - bounds[0])
+        entropy, bowl = _entropy_bound(values[best], log_joint[best])
+        bounds.append(entropy + log_joint[best].mean() + math.log(parts))
+        smooth |= bowl
+    return float(np.min(bounds[1:]) - bounds[0]) if smooth else np.nan
 
 # %% ../../nbs/mmc/22_agreement.ipynb #d5de37bf
 def disagree(

@@ -15,25 +15,20 @@ import numpy as np
 
 from ..core.checks import warn
 from ..core.lengths import Booleans, Floats
-from .estimate import principal_axes
+from .estimate import plane_residual, principal_axes
 from .sources import LIKELIHOOD_NAMES, Source
 from .weights import even_draws
 
 # %% ../../nbs/mmc/21_roles.ipynb #9fde17ea
-def _residual(terms: Floats, target: Floats) -> tuple[Floats, float]:
-    """What a plane leaves of the target, and its standard deviation."""
-    white, centred = (terms - terms.mean(axis=0)) @ principal_axes(terms)[1], target - target.mean()
-    rest, spare = centred - white @ (centred @ white) / len(white), len(white) - white.shape[1] - 1
-    return rest, float(np.sqrt(rest @ rest / spare)) if spare >= 10 else np.inf
-
-
 def is_computed(target: Floats, values: Floats) -> bool:
     """Whether the target is a smooth function of the (draw, parameter) values, to a thousandth of its spread."""
     few = even_draws(len(values), 4000)
     rows = np.unique(np.c_[values[few], target[few]].astype(float), axis=0)
     values, target = rows[:, :-1], rows[:, -1]
     tolerance = 1e-3 * np.subtract(*np.quantile(target, [0.84, 0.16])) / 2
-    rest, error = _residual(values, target)
+    if np.all(target == target.astype(np.float32)):  # Saved in single precision.
+        tolerance += np.spacing(np.float32(np.abs(target).max()))
+    rest, error = plane_residual(values, target)
     if error <= tolerance or np.ptp(target) == 0:
         return True
     whitener = principal_axes(values)[1]
@@ -44,7 +39,7 @@ def is_computed(target: Floats, values: Floats) -> bool:
     near = np.argsort(np.sum(main**2, axis=1))[: 200 + 2 * values.shape[1]]
     powers = [each for degree in (2, 3, 4) for each in combinations_with_replacement(range(main.shape[1]), degree)]
     terms = np.column_stack([values[near], *(main[near][:, each].prod(axis=1) for each in powers)])
-    return bool(_residual(terms, target[near])[1] <= tolerance)
+    return bool(plane_residual(terms, target[near])[1] <= tolerance)
 
 # %% ../../nbs/mmc/21_roles.ipynb #45862fdd
 def _without_prior(source: Source, free: Booleans, covered: Booleans) -> list[str]:

@@ -134,3 +134,19 @@ def test_the_estimate_of_a_ring_lies_on_it():
     angle, noise = rng.uniform(0, 2 * np.pi, 3000), rng.normal(size=(3000, 1))
     result = mml.epitome((10 + noise) * np.c_[np.cos(angle), np.sin(angle)], unit_log_likelihood(noise), rng=0)
     np.testing.assert_allclose(np.linalg.norm(result.estimate, axis=1), 10, atol=2)
+
+
+@pytest.mark.parametrize("shape", ["banana", "sphere", "product", "labels"])
+def test_a_mean_that_is_no_model_of_the_region_gives_way_to_a_draw_and_the_summary_says_so(shape):
+    rng = np.random.default_rng(0)
+    (x, *others), signal = rng.normal(size=(6, 3000)), 4 + 0.1 * rng.normal(size=3000)
+    others, sign = np.transpose(others), rng.choice([-1, 1], 3000)
+    draws, predict = {
+        "banana": (np.c_[x, signal + x**2], lambda m: m[:, 1] - m[:, 0] ** 2),
+        "sphere": (others * (signal / np.linalg.norm(others, axis=1))[:, None], lambda m: np.linalg.norm(m, axis=1)),
+        "product": (np.c_[np.exp(x / 2), signal / np.exp(x / 2)], lambda m: m[:, 0] * m[:, 1]),
+        "labels": (np.c_[sign * signal, -sign * signal + 0.1 * x], lambda m: m.max(axis=1)),
+    }[shape]
+    result = mml.epitome(draws, stats.norm.logpdf(4 + stats.zscore(others[:100, 0]), predict(draws)[:, None]), rng=0)
+    assert abs(predict(draws.mean(axis=0)[None]) - 4) > 0.5 and np.abs(predict(result.estimate.values) - 4).max() < 0.2
+    np.testing.assert_array_equal(draws[result.mml.summary().estimate_draw], result.estimate)

@@ -112,3 +112,13 @@ def test_the_first_part_moves_every_length_alike():
         mml.epitome(draws, function, first_part="evidence")
     with pytest.raises(TypeError, match="'b' is no result"):
         mml.mmc.compare({"a": evidence, "b": draws})
+
+
+def test_chains_that_stay_in_one_labelling_lose_the_log_of_the_labellings():
+    rng, means = np.random.default_rng(0), np.array([-9, 0, 9])
+    stuck = rng.normal(means, size=(6000, 3))
+    one, every = (
+        mml.epitome(draws, lambda many: unit_log_likelihood(np.sort(many) - means), log_prior=box_prior(50), rng=0)
+        for draws in (stuck, rng.permuted(stuck, axis=1))
+    )
+    assert (every.log_evidence - one.log_evidence).item() == pytest.approx(np.log(6), abs=0.05)

@@ -84,6 +84,21 @@ def test_weights_follow_mass_when_modes_differ_in_height_and_width():
         )
 
 
+@pytest.mark.parametrize("d", [1, 5])
+@pytest.mark.parametrize("share", [0.2, 0.8])
+@pytest.mark.parametrize("width", [0.1, 0.001])
+def test_a_narrow_mode_does_not_split_a_wide_one(d, share, width):
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(4000, d))
+    draws = np.where(rng.random((4000, 1)) < share, 6 + width * noise, noise)
+    narrow = np.log(share / width**d) + unit_log_likelihood((draws - 6) / width)
+    result = mml.epitome(draws, np.logaddexp(narrow, np.log(1 - share) + unit_log_likelihood(draws)), rng=0)
+    result = result.isel(region=np.argsort(result.estimate.values[:, 0]))
+    np.testing.assert_allclose(result.weight, [1 - share, share], atol=0.03)
+    np.testing.assert_allclose(result.estimate.mean("parameter"), [0, 6], atol=0.1)
+    np.testing.assert_allclose(result.expected_kl, d / 2, rtol=0.15)  # Each in units of its own spread.
+
+
 @pytest.mark.parametrize("kl", [unit_kl, None])
 def test_many_modes(kl):
     rng = np.random.default_rng(0)
