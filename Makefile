@@ -4,7 +4,7 @@ TABLES ?= nbs/segmentation/paper/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-browser lab export bench tables docs
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-lowest test-browser lab export bench tables docs
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -30,8 +30,11 @@ test-unit: $(VENV)/.dev
 test-wheel: $(VENV)/.dev  ## Install the wheel in a clean environment, and segment the lake there
 	$(BIN)/python -m tests.packaging wheel
 
-test-install: $(VENV)/.dev  ## The same from the source distribution, and from a git URL of the last commit
-	$(BIN)/python -m tests.packaging sdist git
+test-install: $(VENV)/.dev  ## The same from the source distribution, and from a git URL of the last commit; then an upgrade
+	$(BIN)/python -m tests.packaging sdist git upgrade
+
+test-lowest: $(VENV)/.lowest  ## Run tests/ with the oldest dependencies that settings.ini allows: make test-lowest [TESTS=path]
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(VENV)/lowest/cache $(VENV)/lowest/bin/python -m pytest -q $(TESTS)
 
 test-browser: $(VENV)/.browser  ## Use the panels in JupyterLab: make test-browser [CHROMIUM=program] [SCREENSHOTS=folder]
 	$(BIN)/python -m tests.browser.chromium
@@ -63,6 +66,12 @@ $(VENV)/.base: settings.ini | $(BIN)/python
 
 $(VENV)/.dev: settings.ini | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[dev,lab,dask,sklearn]"
+	touch $@
+
+$(VENV)/.lowest: settings.ini | $(BIN)/python
+	$(PYTHON) -m venv $(VENV)/lowest
+	$(BIN)/python tests/packaging/lowest.py > $(VENV)/lowest/pins.txt
+	$(VENV)/lowest/bin/python -m pip install -q -c $(VENV)/lowest/pins.txt -e ".[dev,dask,sklearn]"
 	touch $@
 
 $(VENV)/.%: settings.ini $(VENV)/.dev

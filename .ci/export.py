@@ -44,15 +44,6 @@ def exported() -> dict[Path, str]:
         return modules(scratch)
 
 
-def forget_compiled(module: Path) -> None:
-    """Drop the caches that may hold code of this module: numba does not notice a changed callee."""
-    part = module.parts[1]
-    folders = {"core": ["."], "segmentation": ["segmentation", "mmc"]}.get(part, [part])
-    for folder in folders:
-        for cache in (ROOT / PACKAGE / folder).rglob("*.nb[ic]"):
-            cache.unlink()
-
-
 def main(check: bool) -> int:
     notebooks = [path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
     wanted = {path.relative_to(ROOT): cleaned(path) for path in notebooks} | exported()
@@ -68,8 +59,6 @@ def main(check: bool) -> int:
             (ROOT / path).write_text(wanted[path], encoding="utf-8")
         else:
             (ROOT / path).unlink()
-        if path.parts[0] == PACKAGE:
-            forget_compiled(path)
     return 0
 
 

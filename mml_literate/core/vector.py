@@ -12,7 +12,7 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .running import inlined
+from .running import COMPILING, inlined
 
 # %% ../../nbs/core/04_vector.ipynb #80f8a74d
 def _bit_cast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -27,8 +27,8 @@ def _to_float(context: Any, value: Any) -> Any:
     return types.float64(types.int64), _bit_cast
 
 
-as_bits: Any = intrinsic(_to_bits)
-as_float: Any = intrinsic(_to_float)
+as_bits: Any = intrinsic(_to_bits) if COMPILING else lambda value: np.float64(value).view(np.int64)
+as_float: Any = intrinsic(_to_float) if COMPILING else lambda value: np.int64(value).view(np.float64)
 
 # %% ../../nbs/core/04_vector.ipynb #1fc170d3
 @inlined
