@@ -17,6 +17,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 import mml_literate
+from .calendars import has_calendar
 
 # %% ../../nbs/core/08_results.ipynb #829d9f53
 FORMAT = 1
@@ -40,7 +41,13 @@ def make_result(
     """Label a method's variables as a result. Settings that are None are left out."""
     attrs = {"mml_kind": kind, "mml_format": FORMAT, "mml_version": mml_literate.__version__}
     attrs |= {name: _attribute(value) for name, value in settings.items() if value is not None}
-    return xr.Dataset(variables, coords, attrs)
+    result = xr.Dataset(variables, coords, attrs)
+    # Nothing else in a result of `cluster` would show that some of its rows had been cut off.
+    return (
+        result.assign_attrs(mml_rows=result.sizes["observation"])
+        if kind == "cluster" and "observation" in coords
+        else result
+    )
 
 
 def result_kind(result: xr.Dataset) -> str:
@@ -69,6 +76,8 @@ def store_labels(index: pd.Index) -> tuple[NDArray[Any], dict[str, str]]:
     """An index as an array that netCDF can hold, and the attributes that go with it."""
     if isinstance(index, pd.CategoricalIndex | pd.MultiIndex):
         index = pd.Index(np.asarray(index))
+    if has_calendar(index):
+        return index.to_numpy(copy=True), {}
     if index.dtype == object and index.inferred_type in ("date", "datetime"):
         index = pd.to_datetime(index, utc=any(getattr(time, "tzinfo", None) for time in index))
     if isinstance(index, pd.PeriodIndex):

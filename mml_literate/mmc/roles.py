@@ -89,7 +89,8 @@ def choose_columns(source: Source, given: dict[str, Any], var_names: str | Seque
     """Keep the wanted parameters. ``given`` is log_likelihood, log_prior and weights, which may name columns."""
     wanted = [] if var_names is None else [var_names] if isinstance(var_names, str) else list(var_names)
     saved = next((name for name in LIKELIHOOD_NAMES if source.columns(name).any()), source.log_likelihood)
-    roles = {"log_likelihood": saved} | {what: each for what, each in given.items() if each is not None}
+    roles: dict[str, Any] = {"log_likelihood": saved}
+    roles |= {what: each for what, each in given.items() if each is not None}
     weighty = _weight_columns(source, [*wanted, *(each for each in roles.values() if isinstance(each, str))])
     if weighty and "weights" not in roles:
         roles["weights"] = weighty[0]

@@ -166,8 +166,8 @@ def _leading_shape(variables: Mapping[Any, NDArray[Any]], log_likelihood: Any) -
     if len(shape) < 2 or shape[1] < 2 or any(values.shape[:2] != shape for values in variables.values()):
         return shape[:1]
     given = next(iter(log_likelihood.values()), None) if isinstance(log_likelihood, Mapping) else log_likelihood
-    known = (len(given),) if isinstance(given, list) and np.isscalar(given[0] if given else []) else ()
-    known = tuple(getattr(given, "shape", known))
+    flat_list = isinstance(given, list) and all(map(np.isscalar, given[:1]))
+    known = tuple(getattr(given, "shape", np.shape(given) if flat_list else ()))
     if known[:1] == (math.prod(shape),):
         return shape
     return shape if known[:2] in ((), shape) and shape[0] < min(100, shape[1]) else shape[:1]

@@ -6,6 +6,7 @@
 __all__ = ['segment_each']
 
 # %% ../../nbs/segmentation/03_grids.ipynb #9d61c5bd
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -116,6 +117,21 @@ def _block(
     return tuple(out.values())
 
 # %% ../../nbs/segmentation/03_grids.ipynb #e01d56d7
+def _task_chunks(data: xr.DataArray, dim: Hashable) -> dict[Hashable, int]:
+    """Chunks of whole series. The other dimensions keep their chunks if they can, the last ones first."""
+    from dask.config import get
+    from dask.utils import parse_bytes
+
+    room = parse_bytes(get("array.chunk-size", "128MiB")) // (32 * data.sizes[dim] * data.sizes["column"])
+    chunks: dict[Hashable, int] = {dim: -1, "column": -1}
+    for name in reversed([name for name in data.dims if name not in chunks]):
+        size = max(data.variable.chunksizes[name])
+        if size > max(room, 1):
+            size = chunks[name] = math.ceil(size / math.ceil(size / max(room, 1)))
+        room //= size
+    return chunks
+
+
 def segment_each(
     data: xr.DataArray,
     dim: Hashable,
@@ -131,7 +147,7 @@ def segment_each(
         raise ValueError(f"The result uses the name {taken[0]!r}; rename that dimension of the data.")
     labels, label_attrs = store_labels(data.get_index(dim))
     lazy = data.chunks is not None
-    source = data.chunk({dim: -1, "column": -1}) if lazy else data
+    source = data.chunk(_task_chunks(data, dim)) if lazy else data
     core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
     shared = {
         "time": index_time(data.get_index(dim)),
@@ -151,12 +167,12 @@ def segment_each(
         keep_attrs=False,
     )
     variables = {name: array.variable for name, array in zip(_VARIABLES, arrays, strict=True)} | {
-        "observed": data.variable
+        "observed": xr.Variable(data.dims, source.data)
     }
-    coords = {str(name): coord.variable for name, coord in data.coords.items() if name not in variables}
-    result = make_result(
-        "segment", variables, coords | {str(dim): (dim, labels, label_attrs)}, {**settings, "dim": str(dim)}
-    )
+    result = make_result("segment", variables, {str(dim): (dim, labels, label_attrs)}, {**settings, "dim": str(dim)})
+    for name in data.dims:
+        if name != dim and name in data.coords:
+            result = result.assign_coords(data[name].reset_coords(drop=True).coords)
     if not lazy and (count := int(result["capped"].sum())):
         warn(f"max_segments={options.max_segments} binds in {count:,} series, marked in `capped`; raise it.")
     return result.transpose(*data.dims)

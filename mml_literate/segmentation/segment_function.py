@@ -21,7 +21,7 @@ from ..core.running import Progress, progress_bar
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
-from .result import label_result
+from .result import label_result, with_metadata
 from .selection.all_columns import Segmenter, segment_by_mml
 from .selection.options import Options, by_column
 from .selection.rivals import check_family
@@ -151,7 +151,8 @@ def segment(
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
             result = segment_each(array, dim, names, *_options(names, accuracy, **given), progress, settings)
-            return result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
+            result = result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
+            return with_metadata(result, data, dim, joint)
         index = load_labels(array[dim]).rename(dim) if "timezone" in array[dim].attrs else array.get_index(dim)
         frame = pd.DataFrame(array.transpose(dim, "column").values, index, names, copy=False)
     elif dim is not None or joint is not None:
@@ -166,4 +167,5 @@ def segment(
         segmentation = segmenter(series.signals, options, advance)
     if segmentation.capped(options):
         warn(f"max_segments={max_segments} binds: more segments may explain the data better; raise it or leave it out.")
-    return label_result(series, segmentation, frame.index, single, settings)
+    result = label_result(series, segmentation, frame.index, single, settings)
+    return with_metadata(result, data, dim, joint) if isinstance(data, xr.DataArray) else result

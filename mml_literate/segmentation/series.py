@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.accuracy import detect_accuracy
+from ..core.calendars import calendar_days, has_calendar
 from ..core.checks import check_positive, warn
 from ..core.columns import Column
 from ..core.lengths import Floats, Integers
@@ -28,7 +29,7 @@ def index_time(index: pd.Index) -> Floats:
     if isinstance(index, pd.RangeIndex) and index.step == 1:
         return np.arange(len(index), dtype=float)
     index = pd.Index(store_labels(index)[0])
-    if index.dtype.kind not in "iufMm":
+    if index.dtype.kind not in "iufMm" and not has_calendar(index):
         return np.arange(len(index), dtype=float)
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         position = int((index.isna() | index.isin([np.inf, -np.inf])).argmax())
@@ -39,7 +40,7 @@ def index_time(index: pd.Index) -> Floats:
             f"The index is not sorted: {index[position]} at position {position} follows {index[position - 1]}; "
             "sort it first, with sort_index() or sortby()."
         )
-    since = index - index[0]
+    since = calendar_days(index) if index.dtype == object else index - index[0]
     return np.array(since / pd.Timedelta(days=1) if index.dtype.kind in "Mm" else since, dtype=float)
 
 # %% ../../nbs/segmentation/01_series.ipynb #33365c3d

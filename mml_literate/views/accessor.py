@@ -7,6 +7,7 @@ __all__ = ['MMLAccessor']
 
 # %% ../../nbs/views/02_accessor.ipynb #0e672e84
 import warnings
+from collections.abc import Callable
 from functools import partial, update_wrapper
 from importlib import import_module
 from types import ModuleType
@@ -16,6 +17,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.results import result_kind
+from .whole import whole_result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,18 +32,21 @@ class MMLAccessor:
     def _views(self) -> ModuleType:
         return import_module(f"mml_literate.views.{result_kind(self._result)}")
 
+    def _call(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
+        with whole_result(self._result) as result:
+            return function(result, *arguments, **options)
+
     def summary(self, **options: Any) -> pd.DataFrame:
         """A table with one row for each segment, class, region or cell."""
-        return self._views().summary(self._result, **options)
+        return self._call(self._views().summary, **options)
 
     def plot(self, ax: Any = None, **options: Any) -> "Axes":
         """Draw the result and return its main axes. An Axes as ``ax`` gets the main panel; a Figure gets them all."""
-        return self._views().plot(self._result, ax, **options)
+        return self._call(self._views().plot, ax, **options)
 
     def explore(self) -> Any:
         """Open the widget panel of this result."""
-        result_kind(self._result)
-        return import_module("mml_literate.views.panels.explore").explore(self._result)
+        return self._call(import_module("mml_literate.views.panels.explore").explore)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -51,7 +56,7 @@ class MMLAccessor:
             kind = result_kind(self._result)
             raise AttributeError(f"A result of {kind} has no .mml.{name}; it has {', '.join(dir(self))}.")
         function = getattr(views, name)
-        return update_wrapper(partial(function, self._result), function, assigned=("__name__", "__doc__"))
+        return update_wrapper(partial(self._call, function), function, assigned=("__name__", "__doc__"))
 
     def __dir__(self) -> list[str]:
         return sorted({"explore", *self._views().__all__})

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
 from ..mmc.estimate import thin
@@ -103,6 +104,8 @@ def _plot_draws(result: xr.Dataset, ax: "Axes", rows: Sequence[int], parameters:
 # %% ../../nbs/views/07_epitome.ipynb #3d5f2346
 def _plot_change_points(result: xr.Dataset, axes: "dict[str, Axes]", row: int) -> None:
     points, ax, regions = _points(result), axes["main"], result.region.values
+    ticks = calendar_ticks(points) if has_calendar(points) and points.is_monotonic_increasing else None
+    points = pd.Index(calendar_days(points)) if ticks else points
     ordered = points.dtype.kind in "iufM" and points.is_monotonic_increasing
     x, name = (points, result.observed.dims[0]) if ordered else (pd.RangeIndex(len(points)), "position")
     observed, model = result.observed.values.reshape(len(x), -1), _model(result, row)
@@ -117,6 +120,8 @@ def _plot_change_points(result: xr.Dataset, axes: "dict[str, Axes]", row: int) -
             ax.fill_between(corners, mu - width * sigma, mu + width * sigma, color=colour, alpha=0.15, linewidth=0)
         ax.plot(corners, mu, color=colour)
     ax.set(xlabel=plain(name), ylabel="observed")
+    if ticks:
+        ax.set_xticks(*ticks)
     ax.set_title(f"region {regions[row]}: weight {result.weight.values[row]:.2f}, {len(model.mu)} segments", loc="left")
     if strip := axes.get("cuts"):
         for other, region in enumerate(regions):

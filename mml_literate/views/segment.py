@@ -57,7 +57,7 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     """
     dim = result.attrs["dim"]
     if "cut" not in result:
-        flat = result.drop_dims(dim)
+        flat = result.drop_dims(dim).compute()
         return flat.to_dataframe() if flat.dims else flat.expand_dims("series").to_dataframe()
     labels, start, stop = load_labels(result[dim]), result["start"].values, result["stop"].values
     table: dict[str, Any] = {"first": labels[start], "last": labels[stop - 1], "size": stop - start}

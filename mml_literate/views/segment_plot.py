@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
 from ..segmentation.result import column_results
@@ -42,6 +43,8 @@ def _label_axis(ax: "Axes", labels: pd.Index, name: str) -> None:
         locator = dates.AutoDateLocator(labels.tz, maxticks=9)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, labels.tz))
+    elif has_calendar(labels):
+        ax.set_xticks(*calendar_ticks(labels))
     elif labels.dtype.kind not in "iuf":
         ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
         ax.xaxis.set_major_formatter(lambda x, _: plain(labels[int(x)]) if 0 <= x < len(labels) else "")
@@ -49,6 +52,8 @@ def _label_axis(ax: "Axes", labels: pd.Index, name: str) -> None:
 
 
 def _places(labels: pd.Index) -> Any:
+    if has_calendar(labels):
+        return calendar_days(labels)
     if isinstance(labels, pd.DatetimeIndex):
         return labels.tz_convert(None).to_numpy() if labels.tz else labels.to_numpy()
     return labels.to_numpy() if labels.dtype.kind in "iuf" else np.arange(len(labels))
@@ -118,7 +123,7 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
     dim = result.attrs["dim"]
     axes, labels = panels(ax, [["main"]], (7.5, 3.6))["main"], load_labels(result[dim])
     chance = result["cut_probability"]
-    axes.plot(_places(labels), chance.sum([other for other in chance.dims if other != dim]), color=BLUE)
+    axes.plot(_places(labels), chance.sum([other for other in chance.dims if other != dim]).values, color=BLUE)
     axes.set_ylabel("expected cuts, over all series")
     _label_axis(axes, labels, dim)
     return axes

@@ -107,5 +107,5 @@ def test_a_task_of_dask_opens_no_pool(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "4")
     task = dask.delayed(running.thread_count)()
     assert task.compute(scheduler="threads") == 1
-    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1"):
+    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1", protocol="tcp"):
         assert task.compute() == 1 and running.thread_count() == 4

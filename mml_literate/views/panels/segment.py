@@ -14,6 +14,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...core.calendars import calendar_days, has_calendar
 from ...core.results import load_labels
 from ...segmentation.result import column_results
 from ...segmentation.selection.rivals import BUILT_IN
@@ -95,6 +96,7 @@ def _loss(result: xr.Dataset, cuts: list[int], family: Any) -> str:
 
 def _draw_cuts(ax: Axes, labels: pd.Index, cuts: list[int]) -> None:
     inside = [cut for cut in cuts if 0 < cut < len(labels)]
+    labels = pd.Index(calendar_days(labels)) if has_calendar(labels) else labels
     for place in labels[inside] if labels.dtype.kind in "iufM" else inside:
         ax.axvline(place, color=GREEN, linewidth=2, marker="D", clip_on=False, zorder=4)
 
