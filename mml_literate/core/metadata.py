@@ -19,11 +19,12 @@ from .results import store_labels
 
 # %% ../../nbs/core/12_metadata.ipynb #164b3bbf
 _OF_THE_FILE = {"_FillValue", "missing_value", "scale_factor", "add_offset", "coordinates", "bounds"}
+_DURATIONS = {"days", "hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds"}
 
 
 def _plain_attributes(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     return {
-        name: value
+        name: value[:-1] if name == "units" and isinstance(value, str) and value in _DURATIONS else value
         for name, value in attrs.items()
         if isinstance(name, str) and name not in _OF_THE_FILE
         if isinstance(value, str | int | float | np.number) and not isinstance(value, bool)

@@ -166,8 +166,9 @@ def _leading_shape(variables: Mapping[Any, NDArray[Any]], log_likelihood: Any) -
     if len(shape) < 2 or shape[1] < 2 or any(values.shape[:2] != shape for values in variables.values()):
         return shape[:1]
     given = next(iter(log_likelihood.values()), None) if isinstance(log_likelihood, Mapping) else log_likelihood
-    flat_list = isinstance(given, list) and all(map(np.isscalar, given[:1]))
-    known = tuple(getattr(given, "shape", np.shape(given) if flat_list else ()))
+    known = tuple(getattr(given, "shape", ()))
+    if isinstance(given, list) and all(map(np.isscalar, given[:1])):
+        known = (len(given),)
     if known[:1] == (math.prod(shape),):
         return shape
     return shape if known[:2] in ((), shape) and shape[0] < min(100, shape[1]) else shape[:1]

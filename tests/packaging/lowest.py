@@ -4,7 +4,7 @@ from configparser import ConfigParser
 
 parser = ConfigParser(delimiters=["="])
 parser.read("settings.ini", encoding="utf-8")
-for key in ("requirements", "extra_dask", "extra_sklearn"):
-    for requirement in parser["DEFAULT"][key].split():
+for key in ("requirements", "extra_dask", "extra_parquet", "extra_sklearn"):
+    for requirement in parser["DEFAULT"].get(key, "").split():
         name, version = requirement.split(">=")
         print(f"{name.split('[')[0]}=={version}")

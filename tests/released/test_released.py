@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mml_literate as mml
@@ -47,6 +48,7 @@ def test_a_former_module_gives_the_present_objects():
     assert not hasattr(mml.segmentation, "nothing") and not hasattr(mml.mce, "nothing")
 
 
+@pytest.mark.skipif(pd.__version__ < "3", reason="The pickles hold tables of pandas 3, which pandas 2 cannot load.")
 @pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
 @pytest.mark.parametrize("release", RELEASES)
 def test_pickles_load_and_work(release):
