@@ -20,6 +20,20 @@ from .sources import LIKELIHOOD_NAMES, Source
 from .weights import even_draws
 
 # %% ../../nbs/mmc/21_roles.ipynb #9fde17ea
+def _local_error(target: Floats, values: Floats, main: Floats) -> float:
+    """The error of a plane in the values plus a quartic in ``main``, near the middle of ``main``."""
+    main = (main - np.median(main, axis=0)) @ principal_axes(main)[1]
+    near = np.argsort(np.sum(main**2, axis=1))[: 200 + 2 * values.shape[1]]
+    powers = [each for degree in (2, 3, 4) for each in combinations_with_replacement(range(main.shape[1]), degree)]
+    terms = np.column_stack([values[near], *(main[near][:, each].prod(axis=1) for each in powers)])
+    return plane_residual(terms, target[near])[1]
+
+
+def _slopes(target: Floats, values: Floats) -> Floats:
+    whitener = principal_axes(values)[1]
+    return whitener @ whitener.T @ (values - values.mean(axis=0)).T @ (target - target.mean()) / len(values)
+
+
 def is_computed(target: Floats, values: Floats) -> bool:
     """Whether the target is a smooth function of the (draw, parameter) values, to a thousandth of its spread."""
     few = even_draws(len(values), 4000)
@@ -31,15 +45,12 @@ def is_computed(target: Floats, values: Floats) -> bool:
     rest, error = plane_residual(values, target)
     if error <= tolerance or np.ptp(target) == 0:
         return True
-    whitener = principal_axes(values)[1]
-    slopes = whitener @ whitener.T @ (values - values.mean(axis=0)).T @ target
-    strength = np.abs(slopes) / np.maximum(np.linalg.norm(whitener, axis=1), 1e-300)
-    main = np.c_[target - rest, values[:, np.argsort(-strength)[:3]]]
-    main = (main - np.median(main, axis=0)) @ principal_axes(main)[1]
-    near = np.argsort(np.sum(main**2, axis=1))[: 200 + 2 * values.shape[1]]
-    powers = [each for degree in (2, 3, 4) for each in combinations_with_replacement(range(main.shape[1]), degree)]
-    terms = np.column_stack([values[near], *(main[near][:, each].prod(axis=1) for each in powers)])
-    return bool(plane_residual(terms, target[near])[1] <= tolerance)
+    level = np.argsort(np.abs(target - np.median(target)))[: 200 + 2 * values.shape[1]]
+    mains = [values @ _slopes(target[level], values[level])[:, None]]
+    for pull, terms in ((target, values), (np.abs(rest), np.abs(values - np.median(values, axis=0)))):
+        ranked = np.argsort(-np.abs(_slopes(pull, terms)) * terms.std(axis=0))
+        mains += [values[:, ranked[:count]] for count in (1, 2, 3)]
+    return any(_local_error(target, values, main) <= tolerance for main in mains)
 
 # %% ../../nbs/mmc/21_roles.ipynb #45862fdd
 def _without_prior(source: Source, free: Booleans, covered: Booleans) -> list[str]:
