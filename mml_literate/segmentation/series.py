@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.accuracy import detect_accuracy
+from ..core.calendars import calendar_days, has_calendar
 from ..core.checks import check_positive, warn
 from ..core.columns import Column
 from ..core.lengths import Floats, Integers
 from ..core.results import store_labels
 from .families.base import Signal
 from .families.categories import Multistate
-from .selection.clock import Clock, read_periods
+from .selection.clock import YEAR, Clock, read_periods
 from .selection.options import Options, setting_of
 
 # %% ../../nbs/segmentation/01_series.ipynb #430966e4
@@ -29,7 +30,7 @@ def index_time(index: pd.Index) -> Floats:
     if isinstance(index, pd.RangeIndex) and index.step == 1:
         return np.arange(len(index), dtype=float)
     index = pd.Index(store_labels(index)[0])
-    if index.dtype.kind not in "iufMm":
+    if index.dtype.kind not in "iufMm" and not has_calendar(index):
         return np.arange(len(index), dtype=float)
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         position = int((index.isna() | index.isin([np.inf, -np.inf])).argmax())
@@ -40,8 +41,11 @@ def index_time(index: pd.Index) -> Floats:
             f"The index is not sorted: {index[position]} at position {position} follows {index[position - 1]}; "
             "sort it first, with sort_index() or sortby()."
         )
-    since = index - index[0]
+    since = calendar_days(index) if index.dtype == object else index - index[0]
     return np.array(since / pd.Timedelta(days=1) if index.dtype.kind in "Mm" else since, dtype=float)
+
+
+_YEARS = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0, "julian": 365.25}
 
 
 def index_clock(index: pd.Index, time: Floats) -> Clock:
@@ -51,7 +55,8 @@ def index_clock(index: pd.Index, time: Floats) -> Clock:
     labels = store_labels(index)[0]
     if getattr(index, "tz", None) is not None:
         time = ((index.tz_localize(None) - index[0].tz_localize(None)) / pd.Timedelta(days=1)).to_numpy(float)
-    return Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], labels.dtype.kind in "Mm")
+    year = _YEARS.get(index[0].calendar, YEAR) if has_calendar(index) else YEAR if labels.dtype.kind in "Mm" else None
+    return Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], year)
 
 
 def with_clock(options: Options, index: pd.Index, time: Floats, period: Any) -> Options:

@@ -31,29 +31,31 @@ class Clock:
     ticks: Floats
     fresh: Booleans
     step: float | None = None
+    year: float = YEAR
 
     @classmethod
-    def of(cls, time: Floats, fresh: Booleans | None = None, dated: bool = False) -> "Clock":
+    def of(cls, time: Floats, fresh: Booleans | None = None, year: float | None = None) -> "Clock":
+        """The clock of some times. If they are in days, ``year`` has the days of their calendar's year."""
         gaps = np.diff(time)
         fresh = np.r_[True, gaps != 0] if fresh is None else fresh
         if not np.any(gaps > 0):
             return cls(np.arange(float(time.size)), fresh)
         step = float(np.median(gaps[gaps > 0][:100_000]))
-        if dated and step > 27:  # Months differ in length, but each is one step.
-            months = round(step * 12 / YEAR)
-            step, whole = months * YEAR / 12, np.rint((time - time[0]) / (months * YEAR / 12))
+        if year and step > 27:  # Months differ in length, but each is one step.
+            months = round(step * 12 / year)
+            step, whole = months * year / 12, np.rint((time - time[0]) / (months * year / 12))
             if np.abs(time - time[0] - whole * step).max() < 5:
-                return cls(whole, fresh, step)
-        return cls((time - time[0]) / step, fresh, step if dated else None)
+                return cls(whole, fresh, step, year)
+        return cls((time - time[0]) / step, fresh, step if year else None, year or YEAR)
 
     def calendar(self) -> list[float]:
         """The hour, the day, the week and the year, in steps."""
-        return [round(days / self.step, 6) for days in (1 / 24, 1, 7, YEAR)] if self.step else []
+        return [round(days / self.step, 6) for days in (1 / 24, 1, 7, self.year)] if self.step else []
 
 # %% ../../../nbs/segmentation/selection/13_clock.ipynb #260ae533
-def _days(span: Any) -> float:
+def _days(span: Any, year: float) -> float:
     if isinstance(span, str) and (match := re.fullmatch(r"\s*(\d*\.?\d*)\s*(Y|years?|M|months?)\s*", span)):
-        return float(match[1] or 1) * (YEAR if match[2][0] in "Yy" else YEAR / 12)
+        return float(match[1] or 1) * (year if match[2][0] in "Yy" else year / 12)
     try:
         return float(pd.Timedelta(span) / pd.Timedelta(days=1))
     except ValueError:
@@ -65,7 +67,7 @@ def read_periods(period: Any, clock: Clock) -> tuple[float, ...]:
     found = []
     for given in period if isinstance(period, list | tuple | np.ndarray) else [] if period is None else [period]:
         if isinstance(given, str | timedelta | np.timedelta64):
-            days = _days(given)
+            days = _days(given, clock.year)
             if clock.step is None:
                 raise ValueError(f"period={given!r} needs an index of dates; give a number of rows instead.")
             steps = round(days / clock.step, 6)
