@@ -35,6 +35,8 @@ def _check_single(result: xr.Dataset, what: str) -> None:
 
 
 _IMPLIED = {"level": ("slope", "phi"), "level_ar1": ("slope",), "trend": ("phi",)}
+_IMPLIED |= {"mixture": ("slope", "phi"), "histogram": ("slope", "phi"), "drift": ("phi",)}
+_IMPLIED |= dict.fromkeys(["autoregressive", "rhythm", "correlated"], ("slope",))
 _IMPLIED |= dict.fromkeys(["poisson", "geometric", "bernoulli"], ("mu", "sigma"))
 
 

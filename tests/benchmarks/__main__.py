@@ -11,7 +11,7 @@ def main():
     names = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
     parser.add_argument("only", nargs="*", help=f"some of: {', '.join(names)}")
-    parser.add_argument("--series", type=Path, help="a folder of series of the Turing Change Point Dataset")
+    parser.add_argument("--series", type=Path, nargs="*", default=[], help="folders of labelled series")
     options = parser.parse_args()
     if unknown := set(options.only) - set(names):
         parser.error(f"no benchmark is called {', '.join(sorted(unknown))}; choose from {', '.join(names)}")

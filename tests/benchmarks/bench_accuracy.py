@@ -36,7 +36,7 @@ def turing(folder):
     for name, detect in (detectors | {"auto": lambda y: mml.segment(y).cut.values}).items():
         found = [(marks, detect(y), y.size) for _, y, marks in series]
         scores = np.mean([(covering(*row), f1(*row[:2])) for row in found], axis=0)
-        target = "0.74 / 0.79" if name == "auto" else ""
+        target = "0.75 / 0.81" if name == "auto" else ""
         report(f"{len(series)} Turing series, covering / F1: {name}", "{:.3f} / {:.3f}".format(*scores), target=target)
 
 
@@ -66,9 +66,10 @@ def intervals(trials=400):
 
 
 def run(options):
-    if options.series:
-        turing(options.series)
-    else:
+    folders = [folder for folder in options.series if (folder / "annotations.json").exists()]
+    for folder in folders:
+        turing(folder)
+    if not folders:
         print("Give SERIES=folder to score the Turing Change Point Dataset.")
     for name, (make, target) in WITHOUT_CHANGE.items():
         report(f"no cut in {name}", share(make, lambda cuts: cuts.size == 0), "%", target)

@@ -292,11 +292,17 @@ class Model:
 
 
 def moments_between(signal: Signal, edges: Integers, path: Floats | None = None) -> dict[str, Floats]:
-    """Each segment's mean and standard deviation; or the mean of a path, and the standard deviation about it."""
-    segment = np.repeat(np.arange(edges.size - 1), np.diff(edges))[~np.isnan(signal.values)]
-    (centre, spread), sizes = signal.moments, np.bincount(segment, minlength=edges.size - 1)
+    """A regression's estimates for segments of any kind, about their means or else about a path."""
+    seen, (centre, spread) = ~np.isnan(signal.values), signal.moments
+    segment = np.repeat(np.arange(edges.size - 1), np.diff(edges))[seen]
+
+    def mean(values: Floats) -> Floats:
+        sizes = np.bincount(segment, minlength=edges.size - 1)
+        return np.bincount(segment, values, sizes.size) / np.where(sizes, sizes, np.nan)
+
     y = (signal.present - centre) / spread
-    fit = y if path is None else (path - centre) / spread
-    mean = np.bincount(segment, fit, sizes.size) / np.where(sizes, sizes, np.nan)
-    squares = np.bincount(segment, (y - (mean[segment] if path is None else fit)) ** 2, sizes.size)
-    return {"mu": centre + spread * mean, "sigma": spread * np.sqrt(squares / np.maximum(sizes - 1, 1)) + 0 * mean}
+    fit = mean(y)[segment] if path is None else (path - centre) / spread
+    rest, since = y - fit, signal.time[seen] - mean(signal.time[seen])[segment]
+    variance, slope = mean(rest**2), mean(since * fit) / (mean(since**2) + 1e-300) * (path is not None)
+    phi = mean(rest * np.r_[0, rest[:-1] * (np.diff(segment) == 0)]) / (variance + 1e-300)
+    return {"mu": centre + spread * mean(fit), "sigma": spread * np.sqrt(variance), "slope": spread * slope, "phi": phi}

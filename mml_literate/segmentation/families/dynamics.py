@@ -7,7 +7,7 @@ __all__ = ['Term', 'Dynamics', 'Past', 'as_predictor', 'Design', 'Fit', 'fit_bet
 
 # %% ../../../nbs/segmentation/families/11_dynamics.ipynb #f0bdde78
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -97,6 +97,16 @@ def _filter(rows: Floats, weight: Floats, drifts: Floats, gain: Floats) -> None:
             rows[i, a] -= level[a]
             level[a] += gain[i] * rows[i, a]
 
+
+def _fading(phi: Mapping[int, float]) -> float:
+    """The factor whose powers are most like the error that a step leaves: the sum of the lags that still span it."""
+    if not phi:
+        return 0.0
+    error, factors = np.zeros(max(phi)), np.linspace(-0.95, 0.95, 39)
+    for lag, coefficient in phi.items():
+        error[:lag] += coefficient
+    return float(factors[np.argmax(np.polynomial.polynomial.polyval(factors, error) ** 2 * (1 - factors**2))])
+
 # %% ../../../nbs/segmentation/families/11_dynamics.ipynb #68ce9e3d
 class Design:
     """The regression that some dynamics make of a column."""
@@ -112,7 +122,7 @@ class Design:
             # A jump now fades from the target, so the level needs a regressor of its own.
             regressors.append(np.ones(n))
             widths.append(math.sqrt(np.mean(self.target[min(self.reach, n - 1) :] ** 2) + past.floor))
-            self.keep = float(np.clip(1 - phi.get(1, 0) / (sum(phi.values()) or 1), -0.9, 0.9)) * bool(phi)
+            self.keep = _fading(phi)
         for frequency in dynamics.waves:
             regressors += [np.cos(2 * np.pi * frequency * past.rows), np.sin(2 * np.pi * frequency * past.rows)]
             widths += [dynamics.width * math.sqrt(np.mean(self.target[min(self.reach, n - 1) :] ** 2) + past.floor)] * 2

@@ -103,4 +103,5 @@ class SharedNoise(Family):
         return signal.present - signal.moments[1] * (residuals - np.median(residuals))
 
     def describe(self, signal: Signal, edges: Integers) -> dict[str, Floats]:
-        return moments_between(signal, edges, self.path(signal, edges))
+        found = moments_between(signal, edges, self.path(signal, edges))
+        return found if self.dynamics.drift else found | {"slope": 0 * found["mu"]}

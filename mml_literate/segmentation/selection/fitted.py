@@ -21,6 +21,7 @@ from ..families.shared_noise import SharedNoise
 from .alternation import Outcome, alternate, nodes_around, quick_search
 from .candidates import Candidate, shortest
 from .estimation import State, refit, stated_length
+from .noise_fit import MOST_STAY
 from .starts import Starts
 
 # %% ../../../nbs/segmentation/selection/12_fitted.ipynb #8d0ad793
@@ -36,7 +37,8 @@ def _total(candidate: Candidate, cuts: Integers) -> Candidate:
 
 def _histogram(signal: Signal, cuts: Integers) -> Candidate:
     families = [Histogram(*settings).bound(signal) for settings in _HISTOGRAMS]
-    return shortest([_total(Candidate(each, signal, math.log(len(families)), 0), cuts) for each in families])
+    families = [each for each in families if each.contexts == 1 or each.stay <= MOST_STAY]
+    return shortest([_total(Candidate(each, signal, math.log(len(_HISTOGRAMS)), 0), cuts) for each in families])
 
 
 def _candidate(name: str, outcome: Outcome) -> Candidate:
@@ -77,6 +79,8 @@ def _fit_each(
         if name == "histogram":
             found.append(_histogram(signal, cuts).plus(-math.log(weight)))
         elif outcome := getattr(starts, name)(to_beat + math.log(weight)):
+            if rival < math.inf and name == "autoregressive" and not outcome.state.design.dynamics.terms:
+                continue  # No term paid, so this is no autoregression.
             states[name] = outcome.state
             found.append(_candidate(name, outcome).plus(-math.log(weight)))
         to_beat = min([to_beat, *(each.total for each in found)])

@@ -19,7 +19,7 @@ from .comparison import compare_rivals, rough_cuts
 from .fitted import fit_families
 from .holds import Holds, find_holds
 from .options import Options
-from .outliers import outlier_length, without
+from .outliers import outlier_length, without, without_wildest
 from .rivals import FITTED, OF_WHOLE_VALUES, split_family
 from .season import Season, find_season, given_season, refit_season, season_of_cuts
 from .symptoms import FEW_OUTLIERS, worth_trying
@@ -107,8 +107,10 @@ def _choose_season(signal: Signal, options: Options, to_beat: float, advance: Ad
         return _choose_family(signal, None, options, to_beat, advance)
     if options.periods:
         _check_takes_season(signal, options)
-        return _choose_family(signal, given_season(signal, clock, options.periods), options, to_beat, advance)
-    if season := find_season(signal, clock):
+        return _choose_family(
+            signal, given_season(without_wildest(signal), clock, options.periods), options, to_beat, advance
+        )
+    if season := find_season(without_wildest(signal), clock):
         seasonal = _choose_family(signal, season, options, to_beat, half)
         if season.cycles[0].saving > 30 and not any(each.family.name in FITTED for each in seasonal.candidates):
             return seasonal  # The season is beyond doubt, and it leaves plain noise.

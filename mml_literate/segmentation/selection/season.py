@@ -73,6 +73,12 @@ class Season:
             found |= {cycle.period / k for k in towers[:1] if (cycle.period / k).is_integer() and cycle.period >= 6 * k}
         return sorted(found)
 
+    def only(self, *cycles: Cycle) -> "Season":
+        """The part that belongs to some of the cycles."""
+        periods = {cycle.period for cycle in cycles}
+        sizes = tuple(size * (wave[0] in periods) for wave, size in zip(self.waves, self.sizes, strict=True))
+        return replace(self, sizes=sizes)
+
     def taken_from(self, signal: Signal) -> Signal:
         return replace(signal, values=signal.values - self.values[signal.rows], kind="real")
 
@@ -140,11 +146,9 @@ def _sharpened(cycle: Cycle, y: Floats, ticks: Floats, calendar: Sequence[float]
     reach = 0.3 * cycle.period**2 / np.ptp(ticks) / math.sqrt(len(harmonics))
     bounds = max(cycle.period - reach, 2), cycle.period + reach
     best = float(minimize_scalar(misfit, bounds=bounds, options={"xatol": reach / 300}).x)
-    rounded = [period for period in (float(round(best)), *calendar) if abs(period - best) < 3 * reach]
-    period = min(
-        [*rounded, best],
-        key=lambda period: misfit(period) + period_length(period, span, calendar) + 3 * (period == best),
-    )
+    dated = [period for period in calendar if abs(period - best) < 3 * reach]
+    tried = dated or [max(float(round(best)), 2.0), best]
+    period = min(tried, key=lambda period: misfit(period) + period_length(period, span) + 3 * (period == best))
     return cycle._replace(period=period, length=period_length(period, span, calendar))
 
 
@@ -159,6 +163,19 @@ def _repeats(cycle: Cycle, season: Season, ticks: Floats) -> bool:
     """Whether a cycle is too near a harmonic of the season to be told from it."""
     ratios = [known.period / cycle.period for known in season.cycles]
     return any(abs(ratio / max(round(ratio), 1) - 1) * np.ptp(ticks) < 2 * cycle.period for ratio in ratios)
+
+
+_USUAL = (24, 48, 96, 144, 168, 288, 336, 365)  # A day, a week or a year, in the usual steps.
+
+
+def _is_steps(season: Season, y: Floats, ticks: Floats) -> bool:
+    """Whether long stretches at two levels fit the values as well as a season's waves do."""
+    waves = replace(season, ticks=ticks).values
+    high = waves > (waves.min() + waves.max()) / 2
+    starts = np.flatnonzero(np.diff(high))
+    if starts.size < 3 or np.quantile(np.diff(starts), 0.25) < 10:
+        return False
+    return bool(np.corrcoef(y, high)[0, 1] > 0.97 * np.corrcoef(y, waves)[0, 1])
 
 
 def find_season(signal: Signal, clock: Clock) -> Season | None:
@@ -181,6 +198,8 @@ def find_season(signal: Signal, clock: Clock) -> Season | None:
             if _repeats(cycle, season, ticks):
                 break
             more = fit_season(Season(clock.ticks, (*season.cycles, cycle)), signal, none)
+        if cycle.period not in (*_USUAL, *clock.calendar()) and _is_steps(more.only(cycle), y, ticks):
+            break
         season = more
     return season if season.waves else None
 
@@ -190,10 +209,8 @@ def refit_season(season: Season, signal: Signal, clock: Clock, cuts: Integers) -
     cycles = list(season.cycles)
     for number, cycle in enumerate(cycles):
         if cycle.length and np.ptp(season.ticks) < 30 * cycle.period:
-            sizes = tuple(
-                size * (wave[0] != cycle.period) for wave, size in zip(season.waves, season.sizes, strict=True)
-            )
-            y, ticks = _seen(replace(season, sizes=sizes).taken_from(signal), season.ticks)
+            others = season.only(*(other for other in season.cycles if other != cycle))
+            y, ticks = _seen(others.taken_from(signal), season.ticks)
             cycles[number] = _sharpened(
                 cycle, y, ticks, clock.calendar(), np.cumsum(~np.isnan(signal.values))[cuts - 1]
             )

@@ -76,7 +76,9 @@ class Starts:
 
     @cached_property
     def _autoregression(self) -> State | None:
-        state = first_state(self.past, Dynamics(), self.whole, self.lags)
+        tried = [self.whole, self.edges] if 0 < self.cuts.size < self.size / 50 else [self.whole]
+        states = [first_state(self.past, Dynamics(), edges, self.lags) for edges in tried]
+        state = min(states, key=lambda each: each.fit.length + each.stated + each.cuts.size * math.log(self.size))
         return None if self._hopeless(state.fit.residuals, 0.1 + 12 * self.edges.size / self.size) else state
 
     def autoregressive(self, to_beat: float) -> Outcome | None:

@@ -77,7 +77,7 @@ def _leftovers(rival: Candidate) -> tuple[Floats, int]:
 def worth_trying(rival: Candidate) -> list[str]:
     """The fitted families that the best rival's residuals call for."""
     z, n_faint = _leftovers(rival)
-    if z.size < 30:
+    if z.size < 30 or np.abs(z).max() < 0.01:  # There is too little noise to have a shape.
         return []
     memory, phi, faint = remembers(z), getattr(rival.family, "phi", 0.0), n_faint >= max(2, rival.cuts.size / 4)
     if rival.family.name in ("poisson", "geometric", "bernoulli"):  # These are skewed by nature.

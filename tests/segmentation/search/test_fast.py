@@ -12,7 +12,7 @@ from mml_literate.segmentation.families.gaussian import Gaussian
 from mml_literate.segmentation.search import fast
 from mml_literate.segmentation.search.posterior import partition_length, solve
 from mml_literate.segmentation.search.programme import Grid, run_pass, silent
-from mml_literate.segmentation.search.rough import rough_search
+from mml_literate.segmentation.search.rough import at_every_place, rough_search
 from tests.segmentation.series import regular, varied
 
 
@@ -66,7 +66,7 @@ def test_pruning_loses_nothing():
 def test_pieces_agree_with_one_pass(n_segments, nits):
     """There are 100 segments. Thirty forced cuts go where the rough search put no nodes, so they fit less well."""
     model = Model.of(Gaussian(), Signal.of(regular(4000, 40), 1e-4))
-    pieces = fast._solve_in_pieces(model, rough_search(model), n_segments, None, silent)
+    pieces = fast._solve_in_pieces(model, at_every_place(model, rough_search(model)), n_segments, None, silent)
     exact = solve(model, Grid.full(4000), 140, n_segments=n_segments)
     assert pieces.cuts.size == exact.cuts.size
     if n_segments is None:  # Only near the best order does the rough search say what the anchors lose.
