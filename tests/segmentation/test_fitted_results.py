@@ -70,7 +70,7 @@ def test_a_saved_result_with_noise_season_and_holds_keeps_its_lengths():
 def test_a_named_family_on_a_grid_with_a_fixed_order_and_in_other_units(family):
     y = table()["x"].to_numpy()
     grid = mml.segment(xr.DataArray([y, 1e9 - 1e6 * y, 7 + y / 1e6], dims=["site", "time"]), dim="time", family=family)
-    assert list(grid.n_segments) == [2] * 3 and (grid.label[0] == grid.label[2]).all()
+    assert (grid.label == grid.label[0]).all() and (grid.label[:, 183] > grid.label[:, 177]).all()
     assert mml.segment(y, family=family, n_segments=4).cut.size == 3
 
 
