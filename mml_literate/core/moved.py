@@ -18,13 +18,13 @@ from typing import Any
 # %% ../../nbs/core/09_moved.ipynb #385d21e9
 # Each former module, and the modules that now hold its contents.
 MOVED = {
-    "io.dates": "io.reader.dates",
+    "io.dates": "core.tables.dates",
     "io.encoding": "io.reader.encoding",
     "io.flags": "io.cli.flags",
     "io.grid": "io.reader.text_table",
     "io.layout": "io.reader.layout",
     "io.netcdf": "io.reader.netcdf",
-    "io.numbers": "io.reader.numbers",
+    "io.numbers": "core.tables.numbers",
     "io.output": "io.cli.output",
     "io.report": "io.cli.report",
     "io.split": "io.reader.split",

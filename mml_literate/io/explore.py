@@ -15,8 +15,9 @@ import pandas as pd
 import xarray as xr
 
 from ..core.columns import as_frame
-from .reader.read_function import contents
-from .series import as_labelled, as_series
+from ..core.tables.long_tables import series_names
+from .reader.source import contents
+from .series import as_labelled, as_series, one_series
 from ..views.panels import ClusterPanel, Panel, SegmentPanel
 from ..views.panels.controls import close_all, look, menu, reveal
 from ..views.panels.expressions import MML, Calls, Expression, as_expression, imported
@@ -27,13 +28,16 @@ _CHOICES: dict[str, list[tuple[str, Any]]] = {
     "sep": [("comma", ","), ("semicolon", ";"), ("tab", "\t"), ("bar", "|"), ("spaces", " ")],
     "decimal": [("point", "."), ("comma", ",")],
     "dayfirst": [("True", True), ("False", False)],
+    "keep_codes": [("True", True)],
 }
 _WORDS = {
-    "missing": "such as -999; n/a",
+    "missing": "such as -1; n.d.",
     "text": "columns, as a; b",
     "encoding": "auto",
     "sheet": "auto",
     "dim": "auto",
+    "member": "auto",
+    "numbers": "columns, as a; b",
 }
 
 
@@ -47,7 +51,8 @@ def _reading_controls() -> dict[str, Any]:
 class Explorer(Panel):
     """The panel of `explore`.
 
-    The controls are ``method``, ``columns``, ``index`` and the options of `read`. `set` also takes the controls of
+    The controls are ``method``, ``columns``, ``index``, ``by``, ``shown`` (one of several series) and the options of
+    `read`. `set` also takes the controls of
     ``panel``, the method's own panel.
     """
 
@@ -71,6 +76,8 @@ class Explorer(Panel):
             "method": menu("find", [("change points", "segment"), ("classes", "cluster")], "segment"),
             "columns": widgets.SelectMultiple(rows=4, tooltip="With none chosen, all are used.", **look("columns")),
             "index": menu("index", [("auto", True)], True),
+            "by": menu("by", [("auto", "")], ""),
+            "shown": menu("series", [""], ""),
         }
         super().__init__(controls | reading, [[self._upload, self._name], controls, [self._reading]])
 
@@ -103,7 +110,9 @@ class Explorer(Panel):
             return self._call(framed.dot("rename"), columns=Expression("str", str)).named("table")
         options = {name: self[name] for name in (*_CHOICES, *_WORDS) if self[name] != ""}
         options |= {
-            name: [each.strip() for each in options[name].split(";")] for name in ("missing", "text") if name in options
+            name: [each.strip() for each in options[name].split(";")]
+            for name in ("missing", "text", "numbers")
+            if name in options
         }
         try:
             return self._call(MML.dot("read"), self._file, **options).named("table")
@@ -114,28 +123,42 @@ class Explorer(Panel):
     def _chosen(self) -> Expression:
         """The chosen columns of the table, with its labels."""
         table, columns, index = self._table(), self.controls["columns"], self.controls["index"]
-        names = tuple(table.value.columns)
+        names, by = tuple(table.value.columns), self.controls["by"]
         if "file" in self._moved or names != columns.options:
             columns.options, index.options = (
                 names,
                 [("auto", True), ("none (False)", False), *zip(names, names, strict=True)],
             )
-            columns.value, index.value = (), True
+            by.options = [("auto", ""), *zip(names, names, strict=True)]
+            columns.value, index.value, by.value = (), True, ""
         options = {"columns": list(columns.value)} if columns.value else {}
         options |= {} if index.value is True else {"index": index.value}
-        prepare = as_series if self["method"] == "segment" else as_labelled
-        return self._call(imported(prepare), table, **options).named("data")
+        if self["method"] == "cluster":
+            return self._call(imported(as_labelled), table, **options).named("data")
+        return self._one(self._call(imported(as_series), table, **options, **{"by": by.value} if by.value else {}))
+
+    def _one(self, data: Expression) -> Expression:
+        """Of several series, the one to show."""
+        if keys := data.value.attrs.get("by"):
+            shown, names = self.controls["shown"], tuple(map(str, series_names(data.value, keys)))
+            if names != shown.options:
+                shown.options, shown.value = names, names[0]
+            reveal(shown, True)
+            data = self._call(imported(one_series), data.named("long"), shown.value)
+        return data.named("data")
 
     def _show(self) -> tuple[str, ...]:
         for part in self._body.children:
             close_all(part)
         self.panel, self._body.children, example = None, [], self._file is None and self._data is None
         self._name.value = (
-            escape(self._file.code.strip("'\"")) if self._file else "CSV, text, xlsx or netCDF, up to 10 MB"
+            escape(self._file.code.strip("'\"")) if self._file else "CSV, a workbook, JSON or netCDF, up to 10 MB"
         )
         reveal(self._reading, self._file is not None)
         for name in ("columns", "index"):
             reveal(self.controls[name], not example)
+        reveal(self.controls["by"], not example and self["method"] == "segment")
+        reveal(self.controls["shown"], False)
         panel = (SegmentPanel if self["method"] == "segment" else ClusterPanel)(None if example else self._chosen())
 
         def follow(_: Any = None) -> None:

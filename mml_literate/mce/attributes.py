@@ -18,6 +18,8 @@ from ..core.accuracy import distinct_gaps, recorded_step
 from ..core.checks import check_choice, check_positive, warn
 from ..core.columns import Column, read_column
 from ..core.lengths import Floats
+from ..core.tables.missing_codes import warn_of_codes
+from ..core.tables.text_columns import from_text
 from .families.base import Attribute
 from .fitting.mixture import FAMILIES, Model, Table
 
@@ -236,10 +238,12 @@ def read_table(
     kept = [place for place, attribute in enumerate(attributes) if attribute.name not in left_out]
     kept.sort(key=lambda place: attributes[place].type != "gaussian")
     matrix = np.array([values[place] for place in kept]).reshape(len(kept), len(frame))
+    warn_of_codes(pd.DataFrame(matrix.T, columns=[attributes[place].name for place in kept], copy=False))
     return Table(tuple(attributes[place] for place in kept), matrix, weights), left_out
 
 
 def read_as(name: str, series: pd.Series, kind: str | None) -> Column:
     """Read a column. One that is to be multistate may mix text with numbers."""
     mixed = kind == "multistate" and series.dtype == object
+    series = series if kind == "multistate" else from_text(name, series, ("numbers",))
     return read_column(name, series.astype("category") if mixed else series)

@@ -18,6 +18,8 @@ from ..core.checks import check_choice, check_count, check_limit, check_positive
 from ..core.columns import as_frame, read_columns
 from ..core.results import load_labels
 from ..core.running import Progress, progress_bar
+from ..core.tables.series_table import series_table
+from .by import check_grid, segment_by
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
@@ -92,6 +94,7 @@ def segment(
     outliers: bool | Literal["auto"] = "auto",
     rng: Any = None,
     progress: Progress = "auto",
+    by: Any = None,
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -128,6 +131,9 @@ def segment(
         Accepted as by the other methods. Both searches are deterministic.
     progress : bool or "auto"
         Show a progress bar; "auto" does so after two seconds.
+    by : str, list or array, optional
+        The columns of a long table that name its series, or a name for each row. Each series gets its own result. By
+        default such a column is looked for if the labels repeat; False takes all rows as one series.
 
     Returns
     -------
@@ -142,6 +148,7 @@ def segment(
     >>> mml.segment(mml.datasets.nile()).cut_label.values
     array([1899])
     """
+    arguments = dict(locals())
     check_rng(rng)
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
@@ -150,6 +157,7 @@ def segment(
         (array, dim), single = _arrange(data, dim, joint), not joint
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
+            check_grid(array, by)
             result = segment_each(array, dim, names, *_options(names, accuracy, **given), progress, settings)
             return result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
         index = load_labels(array[dim]).rename(dim) if "timezone" in array[dim].attrs else array.get_index(dim)
@@ -158,7 +166,10 @@ def segment(
         raise ValueError(f"dim and joint name dimensions of a DataArray, but a {type(data).__name__} was given.")
     else:
         frame = as_frame(data, "points")
-        single = frame.shape[1] == 1 and not isinstance(data, pd.DataFrame)
+        single = frame.shape[1] == 1 and not hasattr(data, "columns")
+    frame, keys = series_table(frame, by, family)
+    if keys:
+        return segment_by(segment, frame, keys, arguments | {"dim": None, "joint": None})
     columns = read_columns(frame)
     segmenter, options, accuracy = _options([column.name for column in columns], accuracy, **given)
     series = make_series(columns, index_time(frame.index), options.family, accuracy)

@@ -21,6 +21,7 @@ from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
 from .segment_plot import plot  # noqa: F401
+from .series import series_summary
 
 # %% ../../nbs/views/03_segment.ipynb #68fcb73d
 _all_ = ["plot"]
@@ -53,8 +54,10 @@ def _estimates(part: xr.Dataset) -> dict[str, Any]:
 def summary(result: xr.Dataset) -> pd.DataFrame:
     """One row for each segment: its first and last label, its size, the 95% interval of its start, and its estimates.
 
-    For a grid of series there is one row for each series.
+    For a grid of series there is one row for each series. After ``by=``, it lists that series' changes.
     """
+    if "by" in result.attrs:
+        return series_summary(result)
     dim = result.attrs["dim"]
     if "cut" not in result:
         flat = result.drop_dims(dim)

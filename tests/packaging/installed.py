@@ -1,5 +1,6 @@
 """Run inside a clean, read-only install. Prints the years at which the lake is cut."""
 
+import gzip
 import io
 import json
 import multiprocessing
@@ -30,7 +31,7 @@ if __name__ == "__main__":
     assert package.is_relative_to(sys.prefix) and not os.access(package, os.W_OK)
     assert (package / "py.typed").exists()
     assert not find_spec("nbdev") and not find_spec("fastcore")
-    assert not {"matplotlib", "ipywidgets", "openpyxl", "chardet"} & set(sys.modules)
+    assert not {"matplotlib", "ipywidgets", "openpyxl", "chardet", "python_calamine", "narwhals"} & set(sys.modules)
     for module in pkgutil.walk_packages(mml.__path__, "mml_literate."):
         try:
             import_module(module.name)
@@ -48,4 +49,10 @@ if __name__ == "__main__":
     assert mml.read(workbook.getvalue()).equals(lake)
     assert mml.read(bytes(lake.set_index("year").to_xarray().to_netcdf(engine="h5netcdf"))).equals(lake)
     assert list(mml.read("Höhe\n1".encode("cp1252"))) == ["Höhe"]
+    assert mml.read(gzip.compress(Path("lake.csv").read_bytes())).shape[0] == len(lake)
+    try:
+        mml.read(b"PAR1\x15")
+        raise AssertionError("Parquet was read without pyarrow.")
+    except ValueError as error:
+        assert "mml_literate[parquet]" in str(error), error
     print(json.dumps(results[0][0]))

@@ -22,11 +22,12 @@ import xarray as xr
 
 import mml_literate
 from .flags import PROGRAM, UsageError, in_flags, make_parser
-from .output import check_outputs, whole_or_nothing, write_csv
+from .output import check_outputs, whole_or_nothing, write_csv, writing
 from .report import as_json, as_text, labelled_rows, printable
-from ..reader.read_function import contents, read
+from ..reader.read_function import read
+from ..reader.source import contents
 from ..reader.values import BadCellError
-from ..series import as_labelled, as_series, names_time
+from ..series import as_labelled, as_series, names_time, one_series
 
 # %% ../../../nbs/io/cli/04_command.ipynb #305b6989
 def _options(arguments: Namespace, target: str) -> dict[str, Any]:
@@ -47,6 +48,7 @@ def _columns(typed: Sequence[str], names: Sequence[str]) -> list[str]:
 def _read(arguments: Namespace) -> pd.DataFrame:
     data, options = contents(sys.stdin.buffer if arguments.file == "-" else arguments.file), _options(arguments, "read")
     asked = [*arguments.column, str(arguments.index), getattr(arguments, "method.weights", "")]
+    asked += getattr(arguments, "method.by", [])
     while True:
         try:
             return read(cast(bytes, data), **options)
@@ -65,14 +67,17 @@ def _run(table: pd.DataFrame, arguments: Namespace) -> tuple[pd.DataFrame, xr.Da
     columns = _columns(arguments.column, names)
     index = _match(arguments.index, names) if isinstance(arguments.index, str) else arguments.index
     if arguments.command == "segment":
-        data = as_series(table, columns, index)
+        data = as_series(table, columns, index, _columns(options.get("by", []), names) or None)
+        data = data if arguments.series is None else one_series(data, arguments.series)
+        options["by"] = data.attrs.get("by", False)
         return data, mml_literate.segment(data.iloc[:, 0] if data.shape[1] == 1 else data, **options)
     if "weights" in options:
         options["weights"] = _match(options["weights"], names)
         columns += [options["weights"]] * bool(columns)
     if "types" in options:
         options["types"] = {_match(column, names): kind for column, kind in options["types"]}
-    return table, mml_literate.cluster(as_labelled(table, columns, index), **options)
+    keep = [*options.get("types", []), options.get("weights", "")]
+    return table, mml_literate.cluster(as_labelled(table, columns, index, keep), **options)
 
 # %% ../../../nbs/io/cli/04_command.ipynb #a032ad0c
 def _places(arguments: Namespace) -> list[Path]:
@@ -92,12 +97,15 @@ def _save(rows: pd.DataFrame, result: xr.Dataset, arguments: Namespace, places: 
 
             plt.switch_backend("agg")
             figure = result.mml.plot().figure
-            figure.savefig(drafts[0], format=arguments.plot.suffix[1:].lower(), dpi=150)
+            with writing(arguments.plot):
+                figure.savefig(drafts[0], format=arguments.plot.suffix[1:].lower(), dpi=150)
             plt.close(figure)
-        if arguments.out and arguments.out.suffix.lower() == ".csv":
-            write_csv(labelled_rows(rows, result), drafts[-1])
-        elif arguments.out:
-            result.to_netcdf(drafts[-1], engine="h5netcdf")
+        if arguments.out:
+            with writing(arguments.out):
+                if arguments.out.suffix.lower() == ".csv":
+                    write_csv(labelled_rows(rows, result), drafts[-1])
+                else:
+                    drafts[-1].write_bytes(result.to_netcdf(engine="h5netcdf"))
 
 # %% ../../../nbs/io/cli/04_command.ipynb #6724f44d
 def _tell(kind: str, message: str) -> None:

@@ -9,6 +9,8 @@ __all__ = ['PROGRAM', 'UsageError', 'make_parser', 'in_flags']
 import re
 import shlex
 from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from ast import literal_eval
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -55,7 +57,11 @@ def _passed_on(parser: ArgumentParser, title: str, target: str) -> Any:
 
 def _add_shared(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, text in columns, xlsx or netCDF; - for standard input")
+    add(
+        "file",
+        metavar="FILE",
+        help="text, a workbook, JSON, ARFF, Parquet or netCDF, perhaps packed; - for standard input",
+    )
     add("--column", metavar="NAME", action="append", default=[], help="a column to use; repeat it for several")
     add("--index", metavar="NAME", default=True, help="the column that labels the rows (default: dates or years)")
     add("--no-index", dest="index", action="store_false", help="number the rows, and keep their order")
@@ -72,11 +78,14 @@ def _add_reading(parser: ArgumentParser) -> None:
     add("--decimal", "MARK", "the decimal mark: . or ,")
     add("--dayfirst", None, "03/04/2020 is in April", action="store_const", const=True)
     add("--monthfirst", None, "03/04/2020 is in March", "dayfirst", action="store_const", const=False)
-    add("--missing", "CELL", "a cell that means missing, such as -999; may be repeated", action="append")
+    add("--missing", "CELL", "a cell that means missing, such as -1; may be repeated", action="append")
     add("--text", "NAME", "a column to keep as text; may be repeated", action="append")
     add("--encoding", "NAME", "the encoding of a text file, such as cp1250")
     add("--sheet", "NAME", "the sheet of a workbook")
     add("--dim", "NAME", "the dimension of a netCDF file that gives the rows")
+    add("--member", "NAME", "the file to read in a zip archive")
+    add("--numbers", "NAME", "a column of numbers that are no dates; may be repeated", action="append")
+    add("--keep-codes", None, "keep far values such as -999, which are otherwise missing", action="store_true")
 
 # %% ../../../nbs/io/cli/03_flags.ipynb #caed5e57
 def make_parser() -> ArgumentParser:
@@ -89,6 +98,8 @@ def make_parser() -> ArgumentParser:
         _add_shared(command)
         add = _passed_on(command, f"the method, as in mml.{name}", "method")
         if name == "segment":
+            command.add_argument("--series", metavar="NAME", help="of several series, the one to show in full")
+            add("--by", "NAME", "the column that names the series; may be repeated (default: found)", action="append")
             add("--family", "NAME", "the model of a segment, such as gaussian or poisson (default: the best)")
             add("--criterion", "NAME", "what chooses the number of segments (default: mml)")
             add("--prior", "NAME", "the prior of the family gaussian")
@@ -121,12 +132,14 @@ _FLAGS = {
     "columns=": "--column",
     "types=": "--type",
     "rng=": "--seed",
+    "keep_codes=True": "--keep-codes",
 }
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|schedule|n_draws"
+    "|member|numbers|keep_codes|by"
 )
-_QUOTED = r"""'[^']*'|"[^"]*\""""
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 
 
 def in_flags(message: str) -> str:
@@ -135,8 +148,12 @@ def in_flags(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         if not match["name"] or match[0] in _FLAGS:
             return _FLAGS.get(match[0], match[0])
-        value = match["value"] and " " + shlex.quote(match["value"].strip("'\""))
-        return _FLAGS.get(match["name"] + "=", "--" + match["name"].replace("_", "-")) + (value or "")
+        value = match["value"] or ""
+        with suppress(ValueError, SyntaxError):
+            value = str(literal_eval(value))
+        quoted = f"'{value}'" if re.fullmatch(r"[\w.,]*[.,]", value) else shlex.quote(value)  # Not the full stop.
+        value = value and " ="[value.startswith("-")] + quoted  # argparse takes a lone -x for a flag.
+        return _FLAGS.get(match["name"] + "=", "--" + match["name"].replace("_", "-")) + value
 
     value = rf"=(?P<value>{_QUOTED}|-?\w+(?:\.\d+)?)?"
     named = rf"(?P<name>{_ARGUMENTS})(?:{value}|(?<=_segments)|(?<=_classes)|(?<=_size)|(?<=_draws))"

@@ -6,6 +6,8 @@
 __all__ = ['check_names', 'contents', 'read']
 
 # %% ../../../nbs/io/reader/api.ipynb #fca4384e
-from .read_function import check_names, contents, read
+from ...core.columns import check_names
+from .read_function import read
+from .source import contents
 
 _all_ = ["check_names", "contents", "read"]

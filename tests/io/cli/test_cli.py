@@ -1,11 +1,15 @@
 """The command line: what it prints, what it writes, and how it fails."""
 
+import ast
 import csv
 import inspect
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,9 +19,9 @@ import xarray as xr
 import mml_literate as mml
 from mml_literate.io import cli
 from mml_literate.io.cli import command
-from mml_literate.io.cli.flags import make_parser
+from mml_literate.io.cli.flags import in_flags, make_parser
 
-GAUSSIAN = ("--family", "gaussian")
+GAUSSIAN, LEVEL = ("--family", "gaussian"), ("--family", "level")
 NILE = mml.datasets.nile().reset_index()
 
 
@@ -181,3 +185,85 @@ def test_the_module_reads_standard_input_and_never_writes_over_it(run, request):
     done, refused = module("--out", "é.csv"), module("--out", "nile.csv")
     assert (done.returncode, done.stderr) == (0, "") and "1899" in done.stdout
     assert refused.returncode == 1 and "is the input" in refused.stderr
+
+
+def long_table():
+    return pd.concat([NILE.assign(river="=Nile"), NILE[40:].assign(river="Late")]).sort_values("year", kind="stable")
+
+
+def test_several_series(run, report):
+    long_table().to_csv("long.csv", index=False)
+    found = report("segment", "long.csv", *LEVEL, "--out", "rows.csv", "--plot", "rows.png")
+    assert found["cuts"] == [{"series": "=Nile", "label": 1899, "position": 28}] and found["columns"] == ["volume"]
+    assert [row["changes"] for row in found["summary"]] == [[1899], []] and "--by" in found["notices"][0]
+    saved = pd.read_csv("rows.csv")
+    assert saved["label"].tolist() == found["labels"] == [0] * 28 + [1] * 72 + [0] * 60
+    assert (
+        saved["fitted"].iloc[-1] == pytest.approx(NILE["volume"][40:].mean(), rel=0.01)
+        and saved["river"][0] == "'=Nile"
+    )
+    status, out, err = run("segment", "long.csv", *LEVEL, "--by", "River", "--out", "long.nc")
+    assert (status, err) == (0, "") and re.search(
+        r"Column used: volume; along year(?s:.*)=Nile .* 1899\nLate .* none", out
+    )
+    assert xr.load_dataset("long.nc").mml.summary()["n_segments"].tolist() == [2, 1]
+    assert report("segment", "long.csv", *LEVEL, "--series", "=Nile")["cuts"][0]["lower"] <= 28
+
+
+def rows(top, row):
+    return top + "\n" + "".join(row(n, x) + "\n" for n, x in enumerate(NILE["volume"][:40]))
+
+
+def with_cell(cell):
+    return rows("year;x", lambda n, x: f"{1900 + n};{cell if n == 5 else x}")
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "columns"),
+    [
+        *((with_cell(cell), "--missing", ["x"]) for cell in ("-x", "--1", "it's", "a\\b", "a 'b' \"c", "<1", "sep=x")),
+        (with_cell("oops"), "--text", ["x"]),
+        (with_cell(-999), "--keep-codes", ["x"]),
+        (rows("a,x", lambda n, x: f"{44000 + n},{x}"), "--numbers", ["x"]),
+        (rows("day,x", lambda n, x: f"{1 + n % 9}/{1 + n // 9}/2020,{x}"), "--dayfirst", ["x"]),
+        (rows("day,x", lambda n, x: f"{1 + n // 9}.{1 + n % 9}.2020,{x}"), "--monthfirst", ["x"]),
+        (rows("year;x", lambda n, x: f"{1900 + n};1.{x % 1000:03}"), "--decimal", ["x"]),
+        (rows("", lambda n, x: f"{x},{1 + n % 9}"), "--sep", ["column_1"]),
+        (rows("x,y\nflow,depth", lambda n, x: f"{x},{x % 7}"), "--header", ["x", "y"]),
+        (rows("year,x", lambda n, x: f"{1900 + n % 20},{x}"), "--no-index", ["x"]),
+        (rows("year,x", lambda n, x: f"{1900 + n if n else ''},{x}"), "--no-index", ["x"]),
+        (rows("1,2", lambda n, x: f"{x}.5,{x % 7}.5"), "--no-header", ["column_1", "column_2"]),
+    ],
+    ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "",
+)
+def test_a_suggested_flag_works(run, report, tmp_path, text, flag, columns):
+    (tmp_path / "in.csv").write_text(text)
+    level = () if flag == "--text" else LEVEL
+    message = next(line for line in run("segment", "in.csv", *level)[2].splitlines() if flag in line)
+    advice = re.search(rf"{flag}(?:[ =](?!(?:or|to|for) )(?:'[^']*'|\"[^\"]*\"|[^\s'\"]*[^\s'\".])+)?", message)[0]
+    found = report("segment", "in.csv", *level, *shlex.split(advice))
+    assert found["columns"] == columns and not any(flag in notice for notice in found["notices"])
+
+
+def test_every_argument_that_a_message_names_has_a_flag():
+    package = Path(mml.__file__).parent
+    paths = [*package.glob("io/reader/*.py"), *package.glob("core/tables/*.py"), *package.glob("io/[sw]*.py")]
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+    named = {name for text in texts for name in re.findall(r"(?:^| )([a-z_]+=(?:True|False)?)", text)}
+    flags = make_parser()._subparsers._group_actions[0].choices["segment"]._option_string_actions
+    assert len(named) > 12 and not [name for name in named if in_flags(name) not in flags]
+
+
+@pytest.mark.parametrize(("flag", "name"), [("--out", "old.nc"), ("--out", "old.csv"), ("--plot", "old.png")])
+def test_a_write_that_fails_part_way(run, tmp_path, flag, name):
+    resource = pytest.importorskip("resource")
+    assert run("segment", "nile.csv", *LEVEL, flag, name)[0] == 0
+    good, limits = (tmp_path / name).read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(good) // 2, limits[1]))
+    try:
+        status, out, err = run("segment", "nile.csv", *LEVEL, flag, name)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (status, out, err.count("\n")) == (1, "", 1) and f"Cannot write '{name}': File too large" in err
+    assert sorted(os.listdir()) == ["nile.csv", name] and (tmp_path / name).read_bytes() == good

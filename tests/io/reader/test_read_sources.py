@@ -15,7 +15,7 @@ from pandas.testing import assert_frame_equal
 
 import mml_literate as mml
 from mml_literate.core import checks
-from mml_literate.io.reader import read_function
+from mml_literate.io.reader import source as reader_source
 
 pytestmark = pytest.mark.filterwarnings("error::mml_literate.MMLWarning")
 CLEAN = "day,town,level\n2020-01-30,Köln,1.234\n2020-01-31,Oslo,\n2020-02-01,Bern,5.678\n"
@@ -54,7 +54,7 @@ def test_every_kind_of_source(tmp_path):
         ("no such file.csv", {}, FileNotFoundError, "no such file.csv"),
         (CLEAN, {}, ValueError, "as bytes"),
         ([1, 2], {}, TypeError, "a list was given"),
-        (b"\xd0\xcf\x11\xe0....", {}, ValueError, "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0....", {}, ValueError, "xls file is damaged.*password"),
         (bytes(range(256)), {}, ValueError, "neither text"),
         (b"x\n\xff", {"encoding": "utf-8"}, ValueError, "Row 2 is not valid utf-8"),
         (b"x\n1", {"encoding": "klingon"}, ValueError, "not known"),
@@ -162,7 +162,7 @@ def test_a_transposed_table_is_refused():
 
 @pytest.mark.parametrize("limit", ["bytes in a file", "rows", "columns", "values in a table"])
 def test_each_limit_binds_on_a_stream(monkeypatch, limit):
-    for module in (checks, read_function):
+    for module in (checks, reader_source):
         monkeypatch.setattr(module, "LIMITS", {**checks.LIMITS, limit: 2})
     with pytest.raises(ValueError, match=f"{limit} are more than the limit of 2"):
         mml.read(io.BytesIO(CLEAN.encode()))

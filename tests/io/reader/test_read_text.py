@@ -63,7 +63,7 @@ SAME = {
     "fixed places": "".join("{:6}{:10}{:>8}\n".format(*line.split(",")) for line in CLEAN.splitlines()),
 } | {
     f"missing as {word}": CLEAN.replace("Oslo,\n", f"Oslo,{word}\n")
-    for word in ("NA", "n/a", "N/A", "-", "–", "—", "NaN", "null", "#N/A", "?", ".")
+    for word in ("NA", "n/a", "N/A", "-", "–", "—", "NaN", "null", "#N/A", "?", ".", "***", "...", ":", ": c", "---")
 }
 
 
@@ -127,6 +127,11 @@ def test_stray_byte_spoils_nothing_else():
         ("size,x\nm,-\ns,2\nl,3", {"size": ["m", "s", "l"], "x": [NAN, 2, 3]}),
         ("stat,x\nmean,1\nmax,2\nmean,3", {"stat": ["mean", "max", "mean"], "x": [1, 2, 3]}),
         ('note,x\n"a\nb, c",1\n"say ""hi""",2', {"note": ["a\nb, c", 'say "hi"'], "x": [1, 2]}),
+        ('x,y\n7,"up \n""so"" \ndown"\n8,far', {"x": [7, 8], "y": ['up \n"so" \ndown', "far"]}),
+        ("a,b\n<20,*\n20-39,***\n>39,**", {"a": ["<20", "20-39", ">39"], "b": ["*", "***", "**"]}),
+        ("seat,x\n12A,1\n14C,2", {"seat": ["12A", "14C"], "x": [1, 2]}),
+        ("% change,x\n1.5,1\n2.5,2", {"% change": [1.5, 2.5], "x": [1, 2]}),
+        ("x y\n1 2\n3 4\n\nx y\n5 6", {"x": [1, 3, 5], "y": [2, 4, 6]}),
         ("a,b\nNone,+\nNa,-\nK,+", {"a": ["None", "Na", "K"], "b": ["+", "-", "+"]}),
         ("a,b\nTRUE,1\nfalse,2", {"a": [True, False], "b": [1, 2]}),
         ("id\n9007199254740993\n9007199254740995", {"id": [9007199254740993, 9007199254740995]}),
@@ -152,7 +157,9 @@ def test_layouts(text, expected):
         (CLEAN.replace("1861", "# 1861"), "row 3 .*comment", ["year", "town", "level"], 3),
         ("0,1\n0.5,1.5\n2.5,3.5", "header=False", ["0", "1"], 2),
         ("1851,4\n1852,5", "sep=';'", ["column_1", "column_2"], 2),
-        ("x,y\n1,<5\n2,<5\n3,7", "1 numbers but was read as text", ["x", "y"], 3),
+        ("x,y\n1,low\n2,low\n3,7", "1 numbers but was read as text", ["x", "y"], 3),
+        ("x   y\n1   2\n3   4  see note\n5   6", "note at the end of row 3", ["x", "y"], 3),
+        ("x,y\n1,2\n3,4,revised\n5,6", "note at the end of row 3", ["x", "y"], 3),
         ('x,y,z\n1,"a,5\n2,b",6\n3,c,7', "quote in row 2", ["x", "y", "z"], 2),
     ],
 )
@@ -183,7 +190,7 @@ def test_a_bad_cell_is_reported_with_its_row(sep, width, where, cell):
         ("year,level\n1860,83,3\n1861,83,5", "Row 2 .* too many cells"),
         ("x,y\n1,2\n3,4,5\n6,7", "Row 3 .* too many cells"),
         ("x y z\n1 20 3\n400 5\n6 7 8000", "Row 3 .* too few cells"),
-        ("x   y\n1   2\n3   4  see note\n5   6", "Row 3 .* too many cells"),
+        ("x,y\n1,Oslo\n3,Bern, Switzerland\n5,Rome", "Row 3 .* too many cells"),
         (TABLE.to_string(index=False, na_rep=""), "does not name each column"),
         ('x,y\n1,2\n3,"4\n5,6\n', "Row 3 has a quote"),
         ("x\nNA\nabc\n1\n2\n3", "row 3 has 'abc'"),
@@ -197,7 +204,7 @@ def test_a_bad_cell_is_reported_with_its_row(sep, width, where, cell):
         ("x,y\n2020-01-31,1\n2020-02-30,2\n2020-03-31,3", "dates, but row 3 has '2020-02-30'"),
         ("x,y\n13/01/2020,1\n01/14/2020,2\n15/01/2020,3", "dates, but row 3"),
         ("x,y\n2020-01-31 10:00Z,1\n2020-02-01 10:00,2", "with a zone"),
-        ('{"x": [1, 2]}', "JSON"),
+        ("<html><table>", "HTML"),
     ],
 )
 def test_errors_name_the_cause(text, message):
@@ -279,7 +286,11 @@ def test_dates_with_times_in_columns():
 )
 def test_what_pandas_writes_is_read_back(rows, sep, decimal, quoting, header):
     table = pd.DataFrame([*rows, (date(2020, 1, 1), 0.5, 1, "z")], columns=[f"column_{n}" for n in range(1, 5)])
-    found = read(table.to_csv(index=False, sep=sep, decimal=decimal, quoting=quoting, header=header))
+    found = read(
+        table.to_csv(index=False, sep=sep, decimal=decimal, quoting=quoting, header=header),
+        keep_codes=True,
+        numbers="column_3",
+    )
     assert_frame_equal(found.assign(column_1=found["column_1"].dt.date), table, check_exact=True)
 
 
