@@ -37,7 +37,7 @@ def serial(t):
 
 
 def decimal(t):
-    return t.year + (t.dayofyear - 0.5) / 366
+    return t.year + (t.day_of_year - 0.5) / 366
 
 
 ONE_SERIES = {
@@ -65,7 +65,7 @@ ONE_SERIES = {
     "parts and a decimal date without a header": (DAYS, "", lambda t, x, n: f"{t:%Y;%m;%d};{decimal(t):.3f}; {x}"),
     "day, month and year": (DAYS, "", lambda t, x, n: f"{t:%d %m %Y} {x}"),
     "parts in another language": (MONTHS, "Vuosi,Kk,x\n", lambda t, x, n: f"{t.year},{t.month},{x}"),
-    "day of the year": (DAYS, "YEAR,DOY,x\n", lambda t, x, n: f"{t.year},{t.dayofyear},{x}"),
+    "day of the year": (DAYS, "YEAR,DOY,x\n", lambda t, x, n: f"{t.year},{t.day_of_year},{x}"),
     "names of months": (MONTHS, "Year,Month,x\n", lambda t, x, n: f"{t.year},{t:%B},{x}"),
     "periods": (MONTHS, "Series ID,Year,Period,Label,x\n", lambda t, x, n: f"AB1,{t.year},M{t:%m},{t:%Y %b},{x}"),
     "quarters": (

@@ -9,6 +9,7 @@ __all__ = ['MONTH', 'CLOCK', 'date_parts', 'month_number', 'calendar_days', 'rea
 import re
 from collections.abc import Iterator, Sequence
 from datetime import timedelta, timezone
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -51,9 +52,15 @@ _SPELLINGS = [
     re.compile(_WEEKDAY + spelling, re.IGNORECASE | re.ASCII)
     for spelling in (*(f"{day}(?:{_TIME})?" for day in _DAYS), *_OTHERS)
 ]
+_ANY_SPELLING = re.compile(
+    _WEEKDAY + re.sub(r"\?P<(?!gap)\w+>", "?:", f"(?:(?:{'|'.join(_DAYS)})(?:{_TIME})?|{'|'.join(_OTHERS)})"),
+    re.I | re.A,
+)
 
 
 def _match(cell: str) -> re.Match[str] | None:
+    if len(cell) < 5 or not _ANY_SPELLING.fullmatch(cell):  # Most cells are no dates, and this says so at once.
+        return None
     return next(filter(None, (spelling.fullmatch(cell) for spelling in _SPELLINGS)), None)
 
 
@@ -95,7 +102,7 @@ def _shapes(block: NDArray[Any]) -> Iterator[tuple[Any, NDArray[Any], re.Match[s
     digits = letters - 48
     shapes = letters - digits * (digits < 10)
     groups: Any = [slice(None)]
-    if (shapes != shapes[0]).any():
+    if (shapes[1:] != shapes[:-1]).any():
         keys = shapes.view(block.dtype).ravel().astype(object)
         groups = pd.Series(keys, dtype=object).groupby(pd.factorize(keys)[0]).indices.values()
     for places in groups:
@@ -108,9 +115,9 @@ def _read_shape(digits: NDArray[Any], match: re.Match[str]) -> dict[str, Any]:
 
     def number(name: str, absent: int = 0) -> Any:
         if not parts.get(name):
-            return np.int64(absent)
+            return np.int32(absent)
         start, width = match.start(name), min(len(parts[name]), 9)
-        return sum(digits[:, start + place] * np.int64(10 ** (width - 1 - place)) for place in range(width))
+        return reduce(lambda high, low: 10 * high + low, digits[:, start : start + width].T.astype(np.int32, order="C"))
 
     year, hours, minutes, seconds = map(number, ("year", "hours", "minutes", "seconds"))
     if short := len(parts["year"]) == 2:
@@ -127,7 +134,7 @@ def _read_shape(digits: NDArray[Any], match: re.Match[str]) -> dict[str, Any]:
         "year": year * valid,
         "month": month,
         "day": number("second" if "second" in parts else "day", 1),
-        "nanoseconds": clock * 10**9 + number("fraction") * 10 ** max(0, 9 - len(parts.get("fraction", ""))),
+        "nanoseconds": clock * np.int64(10**9) + number("fraction") * 10 ** max(0, 9 - len(parts.get("fraction", ""))),
         "east": (60 * number("east") + number("east_minutes")) * (-1 if parts.get("sign") == "-" else 1),
         "either_order": "first" in parts,
         "short_year": short,
@@ -202,7 +209,7 @@ def read_dates(name: str, cells: Sequence[str] | NDArray[np.bytes_], dayfirst: b
     if _day_is_first(name, cells, fields) if dayfirst is None else dayfirst:
         month, day = np.where(fields["either_order"], [day, month], [month, day])
     days = calendar_days(fields["year"], month, day)
-    if (clock % 1000).any():
+    if (clock // 1000 * 1000 != clock).any():
         dates = pd.DatetimeIndex(days).as_unit("ns") + clock.view("m8[ns]")
     else:
         clock //= 1000

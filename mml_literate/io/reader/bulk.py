@@ -24,7 +24,7 @@ from .text_table import TextTable
 from .values import Cells, Reading, decimal_marks, type_columns
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #f27f1387
-_HEAD_BYTES, _HEAD_ROWS, _CHUNK_CELLS = 1 << 16, 600, 200_000
+_HEAD_BYTES, _HEAD_ROWS, _CHUNK_ROWS, _CHUNK_CELLS = 1 << 15, 250, 50_000, 1_000_000
 _EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 
 
@@ -50,16 +50,16 @@ def _head(file: IO[bytes]) -> list[bytes]:
 
 
 def _storage(column: Cells, mark: str | None, reading: Reading) -> Any:
-    """The type in which pandas is to give a column."""
+    """The type in which pandas is to give a column. ``int`` stands for any numbers."""
     if column.name in reading.text:
         return object
     cells = column.cells.tolist()
     plain = rf"[-+]?\d{{0,15}}(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?" if mark else None
     if plain and column.is_numbers and all(map(re.compile(plain).fullmatch, cells)):
-        return float
+        return int
     if cells and "".join(cells).isascii() and {"day", "first"} & set(date_parts(cells[0])) and column.is_dates:
         return f"S{max(map(len, cells)) + 8}"
-    return object
+    return "category" if 4 * len(set(cells)) < len(cells) else object
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #7993af50
 def _count(file: IO[bytes], sep: str) -> tuple[int, int]:
@@ -68,35 +68,40 @@ def _count(file: IO[bytes], sep: str) -> tuple[int, int]:
     while block := file.read(1 << 18):
         _expect(b"\0" not in block)
         codes, end = np.frombuffer(block, np.uint8), (end + block[-200:])[-200:]
-        lines, seps = lines + np.count_nonzero(codes == 10), seps + np.count_nonzero(codes == ord(sep))
-    return int(lines) - end[len(end.rstrip(b"\r\n")) :].count(b"\n"), int(seps)
+        lines, seps = lines + int(np.count_nonzero(codes == 10)), seps + int(np.count_nonzero(codes == ord(sep)))
+    return lines - end[len(end.rstrip(b"\r\n")) :].count(b"\n"), seps
 
 
 def _chunks(file: IO[bytes], sep: str, types: list[Any], mark: str | None, gaps: list[str]) -> Iterator[pd.DataFrame]:
-    options = {"sep": r"\s+" if sep == " " else sep, "decimal": mark or ".", "dtype": dict(enumerate(types))}
-    options |= {"na_values": {place: gaps for place, kind in enumerate(types) if kind is float}, **_EXACT}
-    options |= {"chunksize": max(_CHUNK_CELLS // len(types), 500), "header": None, "keep_default_na": False}
+    others = {place: kind for place, kind in enumerate(types) if kind is not int}
+    options = {"sep": r"\s+" if sep == " " else sep, "decimal": mark or ".", "dtype": others or None, "header": None}
+    options |= {"na_values": {place: gaps for place in range(len(types)) if place not in others} if others else gaps}
+    options |= {"chunksize": min(_CHUNK_ROWS, _CHUNK_CELLS // len(types)), "keep_default_na": False, **_EXACT}
     try:
         with pd.read_csv(file, skipinitialspace=True, low_memory=False, engine="c", **options) as chunks:
             yield from chunks
     except ValueError:
         raise _Surprise from None
 
-
+# %% ../../../nbs/io/reader/08_bulk.ipynb #d8a62cec
 def _parse(chunks: Iterator[pd.DataFrame], types: list[Any], n_rows: int) -> tuple[list[Any], dict[int, Any]]:
     """Each column as an array. One of text holds places in its array of distinct cells, which come second."""
-    columns = [np.empty(n_rows, np.int32 if kind is object else kind) for kind in types]
-    words: dict[int, list[Any]] = {place: [] for place, kind in enumerate(types) if kind is object}
+    words: dict[int, list[Any]] = {place: [] for place, kind in enumerate(types) if kind in (object, "category")}
+    columns = [np.empty(n_rows, np.int32 if place in words else kind) for place, kind in enumerate(types)]
     start = 0
     for chunk in chunks:
         _expect(chunk.shape[1] == len(types) and start + len(chunk) <= n_rows)
         for place, (_, series) in enumerate(chunk.items()):
-            values = series.to_numpy()
             if place in words:
-                codes, distinct = pd.factorize(values)
+                codes, distinct = pd.factorize(series)
                 _expect(codes.min() >= 0)
                 values = codes + sum(map(len, words[place]))
-                words[place].append(distinct)
+                words[place].append(np.asarray(distinct, object))
+            elif (values := series.to_numpy()).dtype.kind != "i" and types[place] is int:
+                _expect(values.dtype.kind == "f")
+                if columns[place].dtype.kind == "i":
+                    whole, columns[place] = columns[place][:start], np.empty(n_rows)
+                    columns[place][:start] = whole
             columns[place][start : start + len(chunk)] = values
         start += len(chunk)
     _expect(start == n_rows)
@@ -110,7 +115,7 @@ def _parse(chunks: Iterator[pd.DataFrame], types: list[Any], n_rows: int) -> tup
 def _is_empty(values: NDArray[Any], words: Any) -> NDArray[np.bool_]:
     if words is not None:
         return (words == "")[values]
-    return np.isnan(values) if values.dtype.kind == "f" else values == b""
+    return values == b"" if values.dtype.kind == "S" else np.isnan(values)
 
 
 def _check_rows(columns: list[Any], words: dict[int, Any], layout: Layout, n_seps: int) -> None:
@@ -137,19 +142,13 @@ def _check_rows(columns: list[Any], words: dict[int, Any], layout: Layout, n_sep
     )
 
 
-def _finished(head: Cells, values: NDArray[Any], mark: str | None, reading: Reading) -> Any:
-    """A column of numbers or dates, as the careful reader would give it."""
-    if values.dtype.kind == "S":
-        _expect(not values.view(np.uint8)[values.itemsize - 1 :: values.itemsize].any())
-        for marker in reading.missing:
-            values[values == marker.encode()] = b""
-        dates = read_dates(head.name, values, reading.dayfirst)
-        _expect(all(is_missing(cell.decode("latin-1")) for cell in np.unique(values[dates.isna()])))
-        return dates
-    if (np.strings.find(head.cells, mark or ".") >= 0).any() or (values != np.rint(values)).any():
-        return values
-    _expect(max(values.max(), -values.min()) < 2**53)
-    return values.astype(np.int64)
+def _dates(name: str, cells: NDArray[np.bytes_], reading: Reading) -> pd.DatetimeIndex:
+    _expect(not cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any())
+    for marker in reading.missing:
+        cells[cells == marker.encode()] = b""
+    dates = read_dates(name, cells, reading.dayfirst)
+    _expect(all(is_missing(cell.decode("latin-1")) for cell in np.unique(cells[dates.isna()])))
+    return dates
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #66fe636d
 def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) -> pd.DataFrame:
@@ -189,10 +188,11 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
             rows = first + np.flatnonzero(np.diff(np.maximum.accumulate(values), prepend=-1))
             grid = TextTable(words[place][:, None], rows, np.ones_like(rows), np.zeros((len(rows), 1), bool), sep)
             table[head.name] = Cells(head.name, grid, 0, reading.missing, values)
+        elif values.dtype.kind == "S":
+            table[head.name] = _dates(head.name, values, reading)
         else:
-            table[head.name] = _finished(head, values, mark, reading)
-            doubtful = not (marks or reading.decimal or sep == ",") and values.dtype.kind == "f"
-            _expect(not doubtful or not (values % 1 > 0).any())
+            table[head.name], sure = values, marks or reading.decimal or sep == ","
+            _expect(sure or not (values % 1 > 0).any())
     return type_columns(table, sep, reading, marks)
 
 

@@ -11,7 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, compress, islice
 
 from ...core.checks import check_limit, warn
@@ -22,6 +22,8 @@ from .text_table import TextTable, check_width, is_value, make_text_table
 # %% ../../../nbs/io/reader/04_split.ipynb #a7c07373
 _Rows = Iterator[tuple[int, list[str]]]
 _Splitter = Callable[[Iterable[str]], _Rows]
+# Cells that differ only in their digits are alike, so with most digits written as 1 few need to be looked at.
+_ONES, _is_value = str.maketrans("23456789", "11111111"), lru_cache(1024)(is_value)
 _UNSPLIT = "\x1f"  # The separator of a file with one column.
 
 
@@ -52,7 +54,7 @@ def _spaced(cell: re.Pattern[str], lines: Iterable[str]) -> _Rows:
 
 def _places(sample: list[str]) -> list[range]:
     """The runs of positions that hold text, if most lines with values have several words, but not all as many."""
-    valued = [len(line) < 2000 and any(map(is_value, line.split())) for line in sample]
+    valued = [len(line) < 2000 and any(map(_is_value, line.translate(_ONES).split())) for line in sample]
     words = [number for number, line in enumerate(sample[: len(sample) // 2]) if line.strip() and not valued[number]]
     start = max(words, default=0)  # Above the header there may be a title with a year in it.
     lines = list(compress(sample[start:], valued[start:]))
@@ -91,7 +93,7 @@ def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
     if width < 2 and sep != _UNSPLIT:
         return 0
     bonus = {" ": 0.26, _UNSPLIT: 0.25}.get(sep, 0.5)
-    values = [sum(is_value(cell.strip()) for cell in row[:20]) for row in rows]
+    values = [sum(_is_value(cell.strip().translate(_ONES)) for cell in row[:20]) for row in rows]
     score = sum(
         (1 + "".join(row).count("\n"))
         * (bonus + (count and (count + sum(is_missing(cell.strip()) for cell in row[:20])) / min(20, width)))

@@ -74,7 +74,7 @@ class Cells:
         """Up to 500 cells, evenly spread over the rows."""
         ends = self.counts.cumsum()
         picks = np.arange(0, self.counts.sum(), 1 + self.counts.sum() // 500)
-        return [self.cells[place] for place in np.searchsorted(ends, picks, "right").tolist()]
+        return self.cells.take(np.searchsorted(ends, picks, "right")).tolist()
 
     @cached_property
     def is_dates(self) -> bool:

@@ -88,10 +88,11 @@ def test_a_late_number_with_two_readings(sep):
 
 
 def test_chunks_are_joined(monkeypatch):
-    monkeypatch.setattr(bulk, "_CHUNK_CELLS", 1)
+    monkeypatch.setattr(bulk, "_CHUNK_ROWS", 200)
     table = pd.concat([TABLE] * 13, ignore_index=True).assign(town=[f"t{n % 700}" for n in range(13 * N)])
+    table["n"] = table["n"].astype(object).mask(table.index == 900, 0.5)
     found = bulk.read_bulk(io.BytesIO(table.to_csv(index=False).encode()), "auto", None, Reading())
-    assert_frame_equal(found, table, check_exact=True, check_dtype=False)
+    assert_frame_equal(found, table.astype({"n": float}), check_exact=True, check_dtype=False)
 
 
 @given(
