@@ -141,3 +141,11 @@ def test_polars_columns_are_matched_by_name():
     assert as_frame(table)["day"].tolist() == DAYS.tolist() and list(as_frame(table["x"])) == ["x"]
     result = mml.cluster(table.drop("day"), n_classes=2, rng=0)
     assert result.mml.predict(table.select("y", "x")).label.values.tolist() == result.label.values.tolist()
+
+
+def test_the_explorer_shows_one_of_several_series():
+    table = pd.DataFrame({"land": np.repeat(["N", "S"], 50), "year": np.tile(range(1900, 1950), 2)})
+    panel = mml.explore(table.assign(x=np.r_[X[:50], X[10:]]).to_csv(index=False).encode())
+    assert panel.result.cut_label.values.tolist() == [1930]
+    panel.set(shown="S")
+    assert panel.result.cut_label.values.tolist() == [1920] and "one_series(" in panel.code

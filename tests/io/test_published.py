@@ -41,6 +41,18 @@ def decimal(t):
 
 
 ONE_SERIES = {
+    "names in angles": (MINUTES, "<DATE>,<TIME>,x\n", lambda t, x, n: f"{t:%Y%m%d,%H%M%S},{x}"),
+    "a clock with dots": (MINUTES, "Date;Time;x\n", lambda t, x, n: f"{t:%d/%m/%Y;%H.%M.%S};{x}"),
+    "weeks in one cell": (
+        pd.date_range("2020-06-01", periods=N, freq="7D"),
+        "a,x\n",
+        lambda t, x, n: f"{t:%G-W%V},{x}",
+    ),
+    "tax years": (YEARS, "a,x\n", lambda t, x, n: f"{t}-{(t + 1) % 100:02},{x}"),
+    "a thirteenth month": (MONTHS, "YYYYMM,x\n200013,250\n", lambda t, x, n: f"{t:%Y%m},{x}"),
+    "the day of the export": (YEARS, "updated,a,x,x_qc\n", lambda t, x, n: f"03/04/24 23:00,{t},{x},{n % 5 // 4}"),
+    "a clock that jitters": (pd.Index(np.round(np.arange(N) + X / 1000, 4)), "a,x\n", lambda t, x, n: f"{t},{x}"),
+    "Julian days": (pd.Index(GAPPED + 58000.5), "x,MJD\n", lambda t, x, n: f"{x},{t}"),
     "packed days": (DAYS, "a,x\n", lambda t, x, n: f"{t:%Y%m%d},{x}"),
     "packed hours": (HOURS, "STATIONS_ID;MESS_DATUM;x;eor\n", lambda t, x, n: f"   44;{t:%Y%m%d%H};  {x};eor"),
     "packed minutes": (
@@ -257,10 +269,11 @@ BY_MONTH = pd.DataFrame(X.reshape(-1, 12), pd.Index(range(2001, 2007), name="Yea
     [
         BY_MONTH.assign(**{"J-D": 1.5, "DJF": "***"}).to_csv(),
         BY_MONTH.set_axis(range(1, 13), axis=1).to_csv(),
-        BY_MONTH.to_csv(header=False, sep=" "),
+        "2001 2006\n" + BY_MONTH.to_csv(header=False, sep=" ") + "-99.9\nMade up in 2020 by us\n",
+        BY_MONTH.assign(YEAR=1.5).rename_axis(None).to_string(),
         BY_MONTH.T.rename_axis("Month").to_csv(),
     ],
-    ids=["names", "numbers", "no header", "months down"],
+    ids=["names", "numbers", "no header", "no name for the years", "months down"],
 )
 def test_years_by_months_are_one_series(text):
     data, told = prepared(text)

@@ -24,7 +24,8 @@ def is_counter(name: Any, values: Floats, leads: bool) -> bool:
     if len(values) < 3 or not np.isfinite(values).all():
         return False
     steps, step = np.diff(values), usual_step(values)
-    if step and len(values) >= 10 and np.isclose(steps, step, 1e-6, 0).mean() >= 0.9:
+    beat = usual_step(values, 0.05) if leads else step  # A logger's clock, which stands first, may jitter.
+    if beat and len(values) >= 10 and np.isclose(steps, beat, 0.05 if leads else 1e-6, 0).mean() >= 0.9:
         return True
     if (values % 1).any() or not ((steps > 0).all() or (steps < 0).all()):
         return False

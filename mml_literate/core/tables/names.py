@@ -16,7 +16,7 @@ TIME = r"t|time|timestamp|date|day|week|month|hour|step|period|index"
 
 def is_named(name: Any, pattern: str) -> bool:
     """Whether a column's name, which a unit in brackets may follow, is one of some words."""
-    return bool(re.fullmatch(rf"(?:{pattern})(?: ?[(\[].*)?", str(name), re.IGNORECASE))
+    return bool(re.fullmatch(rf"(?:{pattern})(?: ?[(\[].*)?", str(name).strip("<> "), re.IGNORECASE))
 
 
 def words_of(name: Any) -> str:

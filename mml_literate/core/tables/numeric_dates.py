@@ -89,12 +89,20 @@ def _as_dates(name: str, values: NDArray[Any], wanted: bool, leads: bool) -> tup
     return _serial(values, named), "a spreadsheet's serial dates"
 
 
+def _without_thirteenth_months(table: pd.DataFrame, name: Any) -> pd.DataFrame:
+    if words_of(name) != "yyyymm" or not (whole_years := table[name] % 100 == 13).any():
+        return table
+    warn(f"Left out the rows in which {name!r} has a month of 13, which stands for the whole year.")
+    return table[~whole_years].reset_index(drop=True)
+
+
 def with_dates(table: pd.DataFrame, keep: Any = (), advice: str = "pass numbers={name!r}") -> pd.DataFrame:
     """The table with the numbers that stand for dates as dates, apart from the columns in ``keep``."""
     timed = table.shape[1] == 1 or any(kind.kind == "M" or is_named(name, YEAR) for name, kind in table.dtypes.items())
     numeric = [name for name, kind in table.dtypes.items() if kind.kind in "iuf" and name not in keep]
     for name in sorted(numeric, key=lambda name: not _DATE_NAME.search(words_of(name))):
-        column = table[name].dropna() if table[name].hasnans else table[name]
+        table = _without_thirteenth_months(table, name)
+        column = column.dropna() if (column := table[name]).hasnans else column
         dates, what = _as_dates(str(name), np.asarray(column), not timed, name == table.columns[0])
         if dates is None:
             continue

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import warn
-from .dates import date_parts, read_dates
+from .dates import date_parts, mostly_dates, read_dates
 from .numbers import is_missing, is_number, read_numbers, within_bounds, without_remark
 
 # %% ../../../nbs/core/tables/10_text_columns.ipynb #64308693
@@ -28,7 +28,7 @@ def _distinct(column: pd.Series) -> tuple[Any, list[str]]:
 def _kind(cells: list[str]) -> str:
     present = list(filter(None, cells))
     sample = present[:: 1 + len(present) // 200]
-    if 2 * sum(bool(date_parts(cell)) for cell in sample) > len(sample):
+    if mostly_dates(sample):
         return "dates"
     plain, numbers = sum(map(is_number, sample)), sum(is_number(without_remark(cell)[0]) for cell in sample)
     if any(re.fullmatch(r"0\d+", cell) for cell in sample):

@@ -16,10 +16,18 @@ import pandas as pd
 
 from ..checks import warn
 from ..lengths import Floats
-from .dates import CLOCK, MONTH, calendar_days, month_number, read_dates
+from mml_literate.core.tables.dates import (
+    CLOCK,
+    MONTH,
+    calendar_days,
+    days_to_week,
+    month_number,
+    read_dates,
+    spans_years,
+)
 from .identifiers import is_counter, is_identifier
 from .long_tables import find_keys
-from .names import TIME, YEAR, is_named, is_unnamed, names_identifier
+from .names import TIME, YEAR, is_named, is_unnamed, names_identifier, words_of
 from .steps import is_ordered, usual_step
 
 # %% ../../../nbs/core/tables/09_time_columns.ipynb #c9cbd83e
@@ -32,6 +40,7 @@ class _Part:
     vague: str
 
 
+_DOTTED = r"^(\d\d)\.(\d\d)\.(\d\d)$"
 _DAYS = ("day", "day of the year")
 _PARTS = {
     "month": _Part(("year",), 1, 12, "month|mon|mo|mnth|monat|mois|mes|mês|mese|maand|месяц|月", "mm|m|period"),
@@ -41,6 +50,7 @@ _PARTS = {
     "week": _Part(("year",), 1, 53, "week|wk|woche|kw|semaine|semana", "w"),
     "hour": _Part(_DAYS, 0, 24, "hour|hh|stunde|heure|hora|uur|час|時", "hr|h|time"),
     "hour and minute": _Part(_DAYS, 0, 2400, "hhmm|hrmn", "time|hour|hr"),
+    "whole clock": _Part(_DAYS, 0, 240_000, "hhmmss", "time"),
     "minute": _Part(("hour",), 0, 59, "minute|mn", "min|mm|mi|m"),
     "second": _Part(("minute",), 0, 59, "second", "sec|ss|s"),
 }
@@ -60,7 +70,7 @@ def _part_values(column: pd.Series, kind: str) -> Floats | None:
         return None
     part, present = _PARTS[kind], values[~np.isnan(values)]
     fits = present.size and part.low <= present.min() and present.max() <= part.high and not (present % 1).any()
-    return values if fits and (kind != "hour and minute" or (present % 100).max() < 60) else None
+    return values if fits and (kind not in ("hour and minute", "whole clock") or (present % 100).max() < 60) else None
 
 
 def _stamps(parts: dict[str, Any]) -> pd.DatetimeIndex:
@@ -71,11 +81,12 @@ def _stamps(parts: dict[str, Any]) -> pd.DatetimeIndex:
         month = parts.get("month", 3 * parts.get("quarter", 1) - 2)
         days = pd.DatetimeIndex(calendar_days(parts["year"], month, parts.get("day", 1)))
     later = parts.get("day of the year", 1) - 1
-    if "week" in parts:  # The first week of ISO 8601 holds the fourth of January.
-        later = 7 * (parts["week"] - 1) + 3 - (days.day_of_week.to_numpy() + 3) % 7
-    hour, minute = divmod(parts.get("hour and minute", 0), 100)
+    if "week" in parts:
+        later = days_to_week(parts["year"], parts["week"])
+    clock, second = divmod(parts.get("whole clock", 100 * parts.get("hour and minute", 0)), 100)
+    hour, minute = divmod(clock, 100)
     minutes = 60 * (24 * later + hour + parts.get("hour", 0)) + minute + parts.get("minute", 0)
-    return days + np.asarray(60 * minutes + parts.get("second", 0)).astype("m8[s]")
+    return days + np.asarray(60 * minutes + second + parts.get("second", 0)).astype("m8[s]")
 
 # %% ../../../nbs/core/tables/09_time_columns.ipynb #4c2f8cc8
 def _next_part(table: pd.DataFrame, parts: dict[str, Any], used: list[Any], last: str) -> tuple[str, Any, Any] | None:
@@ -121,12 +132,16 @@ def _with_clock(table: pd.DataFrame, labels: pd.Index, used: list[Any]) -> tuple
     if isinstance(labels, pd.DatetimeIndex) and (labels == labels.normalize()).all():
         for name in (name for name, kind in table.dtypes.items() if kind.kind == "O"):
             codes, words = pd.factorize(table[name])
-            if len(words) and all(re.fullmatch(CLOCK, str(word), re.IGNORECASE) for word in words):
+            if len(words) and all(re.fullmatch(rf"{CLOCK}|{_DOTTED}", str(word), re.IGNORECASE) for word in words):
+                words = [re.sub(_DOTTED, r"\1:\2:\3", str(word)) for word in words]
                 clock = read_dates(str(name), [*(f"1970-01-01 {word}" for word in words), ""]) - pd.Timestamp(0)
                 return (labels + clock[codes]).rename(labels.name), [*used, name]
     return labels, used
 
 # %% ../../../nbs/core/tables/09_time_columns.ipynb #b046281f
+_ELAPSED = re.compile(r"\b(?:time|elapsed|[mhb]?jd|seconds|secs|millis|frame|epoch|date)\b")
+
+
 def _holds_years(values: Floats) -> bool:
     if len(values) < 3 or not (values.min() >= 1700 and values.max() <= 2100):
         return False
@@ -158,7 +173,11 @@ def _candidates(whole: pd.DataFrame, apart: Sequence[Any]) -> Iterator[tuple[pd.
             yield _with_clock(table, *_refined(table, name, "year", numbers[name]))
         elif name in years:
             yield pd.Index(table[name]), [name]
+    for name in (name for name, kind in table.dtypes.items() if kind.kind == "O"):
+        if spans_years(list(map(str, table[name].iloc[:200]))):
+            yield pd.Index(pd.to_numeric(table[name].astype(str).str[:4], errors="coerce")), [name]
     weaker = [name for name in numbers if is_named(name, TIME)]
+    weaker += [name for name in numbers if _ELAPSED.search(words_of(name)) and len(table) >= 10]
     weaker += [name for name in numbers if _holds_decimal_years(name, numbers[name])]
     weaker += [name for name in table.columns[:1] if name in numbers and is_counter(name, numbers[name], leads=True)]
     for name in weaker:
@@ -211,6 +230,13 @@ def not_data(table: pd.DataFrame, names: Sequence[Any], labels: pd.Index | None,
             found[name] = "time"
         elif kind in "iuf" and is_identifier(table, name, in_time):
             found[name] = "a counter or identifier"
+        elif (
+            kind in "iuf"
+            and in_time
+            and re.search(r"\b(?:flag|qc|qa)\b|^qn? ", words_of(name))
+            and table[name].nunique() <= 10
+        ):
+            found[name] = "a flag of quality"
     return found if len(found) < len(names) else {}
 
 

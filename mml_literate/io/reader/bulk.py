@@ -57,7 +57,12 @@ def _storage(column: Cells, mark: str | None, reading: Reading) -> Any:
     plain = rf"[-+]?\d{{0,15}}(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?" if mark else None
     if plain and column.is_numbers and all(map(re.compile(plain).fullmatch, cells)):
         return int
-    if cells and "".join(cells).isascii() and {"day", "first"} & set(date_parts(cells[0])) and column.is_dates:
+    if (
+        len(set(cells)) > 1
+        and "".join(cells).isascii()
+        and {"day", "first"} & set(date_parts(cells[0]))
+        and column.is_dates
+    ):
         return f"S{max(map(len, cells)) + 8}"
     return "category" if 4 * len(set(cells)) < len(cells) else object
 
@@ -74,7 +79,12 @@ def _count(file: IO[bytes], sep: str) -> tuple[int, int]:
 
 def _chunks(file: IO[bytes], sep: str, types: list[Any], mark: str | None, gaps: list[str]) -> Iterator[pd.DataFrame]:
     others = {place: kind for place, kind in enumerate(types) if kind is not int}
-    options = {"sep": r"\s+" if sep == " " else sep, "decimal": mark or ".", "dtype": others or None, "header": None}
+    options: dict[str, Any] = {
+        "sep": r"\s+" if sep == " " else sep,
+        "decimal": mark or ".",
+        "dtype": others or None,
+        "header": None,
+    }
     options |= {"na_values": {place: gaps for place in range(len(types)) if place not in others} if others else gaps}
     options |= {"chunksize": min(_CHUNK_ROWS, _CHUNK_CELLS // len(types)), "keep_default_na": False, **_EXACT}
     try:

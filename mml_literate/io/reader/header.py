@@ -20,11 +20,11 @@ class Top:
     """What kind of thing each cell in the first rows holds."""
 
     def __init__(self, grid: TextTable) -> None:
-        self.cells, self.rows = grid.cells[: max(20, min(200, 20_000 // grid.cells.shape[1]))], grid.rows
+        self.cells, self.rows = grid.cells[: max(20, min(200, 20_000 // grid.cells.shape[1]))].astype(object), grid.rows
         self.spaced = grid.sep == " "
         self.filled = self.cells != ""
-        self.value = np.vectorize(is_value, [bool])(self.cells.astype(object))
-        self.word = ~self.value & ~np.vectorize(is_missing, [bool])(self.cells.astype(object))
+        self.value = np.vectorize(is_value, [bool])(self.cells)
+        self.word = ~self.value & ~np.vectorize(is_missing, [bool])(self.cells)
         lower = slice(len(self.cells) // 2, None)
         self.typed = self.value[lower].sum(axis=0) >= np.maximum(1, self.word[lower].sum(axis=0))
         self.values, self.words = (kind[:, self.typed].sum(axis=1) for kind in (self.value, self.word))
@@ -64,7 +64,7 @@ def _is_units(top: Top, row: int) -> bool:
 
 def _is_numbered_header(top: Top, row: int) -> bool:
     """Whether the row's numbers are years in order, or count up by one over fractions or beside a name."""
-    cells, below = top.cells[row][top.value[row]].tolist(), top.cells[row + 1 :, top.value[row]]
+    cells, below = top.cells[row, top.value[row]].tolist(), top.cells[row + 1 :, top.value[row]]
     if len(cells) < 2 or not len(below) or not all(cell.isdecimal() and len(cell) < 5 for cell in cells):
         return False
     steps = np.diff(numbers := [int(cell) for cell in cells])
@@ -72,7 +72,7 @@ def _is_numbered_header(top: Top, row: int) -> bool:
     like_years = sum(bool(re.fullmatch(r"(1[789]|20)\d\d", cell)) for cell in below[:5].ravel().tolist())
     if years and like_years <= (below[:5].size / 2 if len(cells) > 3 else 0):
         return True
-    fractions = (np.strings.find(np.strings.replace(below, ",", "."), ".") >= 0).any(axis=0).all()
+    fractions = all(re.search("[.,]", "".join(column)) for column in below.T)
     return bool((steps == 1).all() and (fractions or (top.words[row] and len(cells) > 2)))
 
 
@@ -144,7 +144,7 @@ def read_header(top: Top, header: int) -> tuple[list[str], int]:
 # %% ../../../nbs/io/reader/05_header.ipynb #826c5ae0
 def find_header(top: Top, allowed: bool) -> tuple[int | None, int]:
     """The position of the header, if there is one, and of the first row that may be data."""
-    comment = np.strings.startswith(top.cells[:, 0], "#") & top.word[:, 0]
+    comment = np.array([cell.startswith("#") for cell in top.cells[:, 0]]) & top.word[:, 0]
     if not top.typed.any():
         full = np.flatnonzero((top.counts >= top.width) & ~comment)
         first = int(full[0]) if len(full) else 0
@@ -161,10 +161,12 @@ def find_header(top: Top, allowed: bool) -> tuple[int | None, int]:
         return title, title + 1
     named = (top.words > top.values) & top.wide & (~comment | (top.fits & (top.counts >= top.width)))
     if top.width == 1:
-        named &= ~comment | (np.strings.count(top.cells[:, 0], " ") <= 1)
+        named &= ~comment | np.array([cell.count(" ") <= 1 for cell in top.cells[:, 0]])
     names = np.flatnonzero(named[:first]).tolist()
     if not names:
         while first and not comment[first - 1] and (top.values[first - 1] or not top.word[first - 1].any()):
+            if top.spaced and top.width > 4 and not top.wide[first - 1]:  # Such as the first and last year.
+                break
             first -= 1
         if allowed and first and not comment[first - 1] and not top.rows[first] > top.rows[first - 1] + 1:
             warn(f"Row {top.shown(first - 1)} was taken for a title; if it is the header, pass header=.")

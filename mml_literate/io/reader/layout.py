@@ -14,6 +14,7 @@ from typing import Literal
 import numpy as np
 
 from ...core.checks import warn
+from ...core.tables.names import TIME, YEAR, is_named
 from ...core.tables.numbers import is_missing
 from .header import Top, find_header, read_header, shown_row
 from .text_table import TextTable, is_value
@@ -22,7 +23,7 @@ from .text_table import TextTable, is_value
 def _without_comments(grid: TextTable) -> TextTable:
     """Drop the rows that start with "# ". Those at the top that may hold the names stay."""
     comment = np.strings.startswith(grid.cells[:, 0], "#")
-    marked = grid.cells[comment].tolist()
+    marked = grid.take(comment).cells.tolist()
     comment[comment] = [bool(re.match(r"#+\s|#+$", row[0])) and (row[0] != "#" or not any(row[1:])) for row in marked]
     for row in np.flatnonzero(comment & ~np.logical_and.accumulate(comment)):
         if grid.sep != " " and any(map(is_value, grid.cells[row, 1:].tolist())):
@@ -45,6 +46,10 @@ def _above_footer(grid: TextTable, top: Top) -> int:
         total = top.typed.any() and TOTAL.fullmatch(label) and label not in grid.cells[:row, column]
         alone = sum(map(bool, cells)) == 1 or (grid.sep == " " and (apart or grid.sizes[row] != grid.sizes[0]))
         note = alone and top.typed.any() and not is_missing(label) and not any(map(is_value, cells))
+        if grid.sep == " " and top.typed[0] and top.width > 2 and (filled := sum(map(bool, cells))) != top.width:
+            words = sum(not is_value(cell) and not is_missing(cell) for cell in cells)
+            sentence, code = not is_value(label) and 2 * words > filled, filled == 1 and stop < len(grid.rows)
+            note |= sentence or code
         if not ((total and any(map(is_value, cells))) or note):
             break
         if total or apart or (top.width > 1 and (top.typed[column] or grid.sizes[row] < grid.sizes[0])):
@@ -63,7 +68,7 @@ def _is_note(cells: list[str], size: int, top: Top) -> bool:
 
 def _check_sizes(body: TextTable, size: int, top: Top) -> None:
     long, short = (body.cells[:, size:] != "").any(axis=1), body.sizes < size
-    if long.any() and all(_is_note(cells, size, top) for cells in body.cells[long].tolist()):
+    if long.any() and all(_is_note(cells, size, top) for cells in body.take(long).cells.tolist()):
         note = shown_row(body.rows[long.argmax()], body.cells[long.argmax(), size:].tolist())
         warn(f"Left out the note at the end of row {note} and any like it.")
         long[:] = False
@@ -87,8 +92,10 @@ def _names(grid: TextTable, header: int, cells: list[str], body: TextTable, usua
     if grid.sep != " ":
         return names, max(named, min(usual, grid.sizes[header]))
     names = [name.removesuffix(",") for name in names]
-    if grid.sizes[header] == usual - 1 and body.cells[:2, 0].tolist() in (["0", "1"], ["1", "2"]):
-        return ["", *names[:-1]], usual  # R and pandas print the rows' numbers without a name.
+    first = body.cells[:2, 0].tolist()
+    years = all(re.fullmatch(r"[12]\d{3}", cell) for cell in first) and not is_named(names[0], f"{YEAR}|{TIME}")
+    if grid.sizes[header] == usual - 1 and (years or first in (["0", "1"], ["1", "2"])):
+        return ["", *names[:-1]], usual  # The rows' numbers or years are often printed without a name.
     if "" in names[1:named]:
         raise ValueError(
             f"Row {grid.rows[header]} does not name each column of the text; put quotes around cells with spaces."
@@ -155,7 +162,7 @@ def find_table(grid: TextTable, header: Header = "auto") -> tuple[dict[str, int]
     body = layout.body
     if layout.header and layout.top.typed.any():  # A printed table repeats its header on each page.
         again = body.cells[:, 0] == layout.header[0]
-        again[again] = [cells == layout.header for cells in body.cells[again].tolist()]
+        again[again] = [cells == layout.header for cells in body.take(again).cells.tolist()]
         body = body.take(~again) if again.any() and not again.all() else body
     body = body.take(slice(_above_footer(body, layout.top)))
     if grid.sep is not None:

@@ -50,7 +50,7 @@ def _check_options(header: Any, sep: Any, decimal: Any, dayfirst: Any) -> None:
         raise TypeError(f"dayfirst must be True or False, but {dayfirst!r} was given.")
 
 # %% ../../../nbs/io/reader/13_read_function.ipynb #8678141c
-_JSON = re.compile(r'[\s\ufeff]*(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d"][^\]]*\]\s*\Z))')
+_JSON = re.compile(r'(?:[\s\ufeff]|(?:```|//).*+)*+(?=\{\s*["}]|\[\s*(?:[\[{\]]|[-\d"][^\]]*\]\s*\Z))')
 _ARFF = re.compile(r"(?i)\ufeff?(?:\s|%[^\r\n]*+)*+@relation\b")
 
 
@@ -59,12 +59,12 @@ def _read_text(
 ) -> pd.DataFrame:
     start = file.read(1 << 16).decode("utf-8", "ignore")
     file.seek(0)
-    plain = encoding is None and not _ARFF.match(start) and not re.match(r"[\s\ufeff]*[\[{]\s*[-\d\"\[{]", start)
+    plain = encoding is None and not _ARFF.match(start) and not _JSON.match(start + "]")
     if plain and (table := read_bulk(file, header, sep, reading)) is not None:
         return table
     text = decode(file.read(), encoding)
-    if _JSON.match(text):
-        positions, body = read_json(text.lstrip("\ufeff"), header)
+    if above := _JSON.match(text):
+        positions, body = read_json("\n" * above[0].count("\n") + text[above.end() :].rstrip().rstrip("`"), header)
     elif _ARFF.match(text):
         positions, body, words = read_arff(text)
         reading = replace(reading, decimal=".", text=[*reading.text, *words])

@@ -102,7 +102,8 @@ def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
     )
     first = next((position for position, row in enumerate(rows) if len(row) == width and values[position]), 0)
     above = {len(row) for row in rows[max(first - 2, 0) : first]}  # Not every column has a unit under its name.
-    return 0.6 * score if sep == " " and first and rows[first - 1] and not above & {width - 1, width} else score
+    headed = first and len(rows[first - 1]) > values[first - 1]
+    return 0.6 * score if sep == " " and headed and not above & {width - 1, width} else score
 
 # %% ../../../nbs/io/reader/04_split.ipynb #b8937c6a
 def _is_one_number(sep: str, sample: list[str]) -> bool:

@@ -38,9 +38,11 @@ class TextTable:
     exact: NDArray[np.bool_]
     sep: str | None = None
 
-    def take(self, rows: Any) -> "TextTable":
-        """The grid of some rows."""
-        return TextTable(self.cells[rows], self.rows[rows], self.sizes[rows], self.exact[rows], self.sep)
+    def take(self, rows: slice | NDArray[np.bool_]) -> "TextTable":
+        """The grid of the rows in a slice or a mask."""
+        # Before numpy 2.2, indexing a grid by an array can corrupt cells of more than 15 bytes. `compress` is safe.
+        cells = self.cells[rows] if isinstance(rows, slice) else self.cells.compress(rows, axis=0)
+        return TextTable(cells, self.rows[rows], self.sizes[rows], self.exact[rows], self.sep)
 
 # %% ../../../nbs/io/reader/03_text_table.ipynb #901a6db6
 def check_width(width: int) -> None:

@@ -18,7 +18,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...core.checks import warn
-from ...core.tables.dates import date_parts, read_dates
+from ...core.tables.dates import date_parts, mostly_dates, read_dates
 from mml_literate.core.tables.numbers import (
     MISSING,
     Numbers,
@@ -78,7 +78,7 @@ class Cells:
 
     @cached_property
     def is_dates(self) -> bool:
-        return 0 < len(self.sample) <= 2 * sum(not is_number(cell) and bool(date_parts(cell)) for cell in self.sample)
+        return mostly_dates(self.sample)
 
     @cached_property
     def _read(self) -> tuple[Numbers, NDArray[Any] | None]:
@@ -175,6 +175,12 @@ def _period(cell: str) -> int:
     return -1 if not parts or "day" in parts or "first" in parts else 1 if "quarter" in parts else 2
 
 
+def _is_one_unclear_date(column: Cells) -> bool:
+    parts = date_parts(column.cells[0]) if column.counts.sum() > 2 else {}
+    unclear = "first" in parts and max(int(parts["first"]), int(parts["second"])) <= 12
+    return unclear and bool((column.cells == column.cells[0]).all())
+
+
 def _dates(column: Cells, dayfirst: bool | None) -> tuple[pd.Series, Any]:
     """The dates, and which rows to keep."""
     cells = column.cells.tolist()
@@ -235,7 +241,7 @@ def type_columns(
     for name, column in columns.items():
         if not isinstance(column, Cells):
             series = column
-        elif name in reading.text:
+        elif name in reading.text or (reading.dayfirst is None and _is_one_unclear_date(column)):
             series = _text(column)
         elif column.is_dates:
             series, finest = _dates(column, reading.dayfirst)

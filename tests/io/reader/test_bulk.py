@@ -107,7 +107,9 @@ def test_dates_of_mixed_shapes_are_those_that_were_written(times, spelling):
     assert read_dates("t", [spelling.format(time) for time in times], dayfirst=True).tolist() == times
 
 
-@pytest.mark.parametrize("top", ["", "x,y\n", "name,2001,2002\n"])
+@pytest.mark.parametrize(
+    "top", ["", "x,y\n", "name,2001,2002\n", "# A comment of some length\n\na_name_of_more_than_15_bytes\n\n"]
+)
 def test_cells_of_more_than_15_bytes(top):
     """numpy 2.0 and 2.1 lose such text under some kinds of indexing."""
     row = ["0.12345678901234567"] * max(top.count(",") + 1, 1)

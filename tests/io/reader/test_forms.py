@@ -63,6 +63,7 @@ FORMS = {
     "OpenDocument": lambda: spreadsheet("odf"),
     "Parquet": lambda: TABLE.set_index("day").to_parquet(),
     "JSON records": lambda: json.dumps(RECORDS).encode(),
+    "JSON in a fence": lambda: f"```json\n// Levels\n{json.dumps(RECORDS)}\n```\n".encode(),
     "JSON lines": lambda: "\r\n".join(map(json.dumps, RECORDS)).encode() + b"\n\n",
     "JSON in a wrapper": lambda: json.dumps([{"page": 1}, RECORDS], indent=1).encode("utf-16"),
     "JSON columns": lambda: json.dumps({"units": {"level": "m"}, "daily": COLUMNS}).encode(),
