@@ -44,7 +44,7 @@ def _indexed(table: pd.DataFrame, index: str | bool, apart: list[str]) -> tuple[
     labels, used = None, list[str]()
     if isinstance(index, str):
         labels, used = pd.Index(table[index]), [index]
-    elif index:
+    elif index and not isinstance(table.index, pd.DatetimeIndex):
         labels, used = find_time(table, apart)
     if labels is None or (index is True and len(used) == table.shape[1]):
         return table, list(table)

@@ -98,6 +98,8 @@ def _times_across(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
 
 def from_wide(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
     """The long form of a table with time across the top, and the name of its column of times; or None."""
+    if table.index.name is not None and table.index.name not in table:
+        table = table.reset_index()
     if (year := _year_column(table)) is not None and (across := _parts_of_year(table, year)):
         return _years_down(table, year, across)
     timed = any(kind.kind == "M" and table[name].is_unique and len(table) > 1 for name, kind in table.dtypes.items())

@@ -1,6 +1,7 @@
 """Tables as pandas, polars and Arrow leave them, and long tables under `segment(by=)`."""
 
 import io
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import xarray as xr
 
 import mml_literate as mml
 from mml_literate.core.columns import as_frame
+from mml_literate.core.tables.text_columns import held_as_text
 
 pytestmark = pytest.mark.filterwarnings("error::mml_literate.MMLWarning")
 RNG = np.random.default_rng(0)
@@ -48,6 +50,11 @@ def test_categories_stay_categories():
     for data, family in [(digits.astype("category"), "auto"), (digits, "multistate"), ("0" + digits, "auto")]:
         assert mml.segment(data, family=family).family == "multistate"
     assert mml.segment(mml.read(digits.rename("x").to_csv(index=False).encode(), text="x")).family == "multistate"
+
+
+def test_objects_that_only_print_like_dates_are_not_text():
+    paths = pd.Series([PurePath(day) for day in DAYS.astype(str)])
+    assert held_as_text(paths) == "" and held_as_text(paths.map(str)) == "dates"
 
 
 def test_codes_and_time_among_the_data_get_a_warning():

@@ -63,3 +63,12 @@ def test_labels_that_make_no_series():
         as_series(table("year,x / 1860,5 / ,7 / 1862,6"))
     with pytest.warns(mml.MMLWarning, match="1860 more than once"):
         assert len(as_series(table("year,x / 1860,5 / 1860,7 / 1861,6"))) == 3
+
+
+def test_a_table_that_has_its_labels_keeps_them():
+    days = pd.date_range("2020-01-30", periods=4)
+    with pytest.warns(mml.MMLWarning, match="'month' .time"):
+        assert as_series(pd.DataFrame({"month": days.month, "x": [5, 7, 6, 2]}, days)).index.equals(days)
+    wide = pd.DataFrame([[1, 5, 2], [7, 3, 4]], pd.Index(["a", "b"], name="land"), [2001, 2002, 2003])
+    with pytest.warns(mml.MMLWarning, match="series"):
+        assert as_series(wide).to_dict("list") == {"land": list("aaabbb"), "value": [1, 5, 2, 7, 3, 4]}
