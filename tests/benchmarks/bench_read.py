@@ -41,6 +41,11 @@ def files():
     yield "a log: time, text and 3 numbers", log, {}
     german = log.assign(time=log["time"].dt.strftime("%d.%m.%Y %H:%M:%S"), heat=log["heat"].mask(rng.random(n) < 0.01))
     yield "the log with gaps, as saved in German", german, {"sep": ";", "decimal": ","}
+    yield (
+        "a different name in each row",
+        log.drop(columns="time").assign(site=[f"customer_{row:012}" for row in rng.permutation(n)]),
+        {},
+    )
 
 
 def cpu_seconds(call, path):

@@ -17,15 +17,17 @@ from numpy.typing import NDArray
 from ...core.checks import check_limit
 from ...core.columns import check_names
 from ...core.tables.dates import date_parts, read_dates
-from ...core.tables.numbers import MISSING, is_missing
+from ...core.tables.numbers import MISSING, is_missing, without_remark
 from .layout import TOTAL, Header, Layout, find_layout
 from .split import split_text
-from .text_table import TextTable
-from .values import Cells, Reading, decimal_marks, type_columns
+from .text_table import TextTable, is_value
+from .values import Cells, Reading, as_words, check_spellings, decimal_marks, type_columns
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #f27f1387
 _HEAD_BYTES, _HEAD_ROWS, _CHUNK_ROWS, _CHUNK_CELLS = 1 << 15, 250, 50_000, 1_000_000
 _EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+
+_FEW_WORDS = "O"  # Text too, but worth counting by its distinct cells. pandas' categories would turn 007 into 7.
 
 
 class _Surprise(Exception):
@@ -64,7 +66,7 @@ def _storage(column: Cells, mark: str | None, reading: Reading) -> Any:
         and column.is_dates
     ):
         return f"S{max(map(len, cells)) + 8}"
-    return "category" if 4 * len(set(cells)) < len(cells) else object
+    return _FEW_WORDS if 4 * len(set(cells)) < len(cells) else object
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #7993af50
 def _count(file: IO[bytes], sep: str) -> tuple[int, int]:
@@ -95,15 +97,15 @@ def _chunks(file: IO[bytes], sep: str, types: list[Any], mark: str | None, gaps:
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #d8a62cec
 def _parse(chunks: Iterator[pd.DataFrame], types: list[Any], n_rows: int) -> tuple[list[Any], dict[int, Any]]:
-    """Each column as an array. One of text holds places in its array of distinct cells, which come second."""
-    words: dict[int, list[Any]] = {place: [] for place, kind in enumerate(types) if kind in (object, "category")}
+    """Each column as an array. One of text holds places in its array of cells, which come second."""
+    words: dict[int, list[Any]] = {place: [] for place, kind in enumerate(types) if kind in (object, _FEW_WORDS)}
     columns = [np.empty(n_rows, np.int32 if place in words else kind) for place, kind in enumerate(types)]
     start = 0
     for chunk in chunks:
         _expect(chunk.shape[1] == len(types) and start + len(chunk) <= n_rows)
         for place, (_, series) in enumerate(chunk.items()):
             if place in words:
-                codes, distinct = pd.factorize(series)
+                codes, distinct = (np.arange(len(series)), series) if types[place] is object else pd.factorize(series)
                 _expect(codes.min() >= 0)
                 values = codes + sum(map(len, words[place]))
                 words[place].append(np.asarray(distinct, object))
@@ -115,31 +117,29 @@ def _parse(chunks: Iterator[pd.DataFrame], types: list[Any], n_rows: int) -> tup
             columns[place][start : start + len(chunk)] = values
         start += len(chunk)
     _expect(start == n_rows)
-    found = {}
-    for place, parts in words.items():
-        codes, found[place] = pd.factorize(np.concatenate(parts))
-        columns[place] = codes.astype(np.int32)[columns[place]]
-    return columns, found
+    return columns, {place: np.concatenate(parts) for place, parts in words.items()}
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #f99299dd
 def _is_empty(values: NDArray[Any], words: Any) -> NDArray[np.bool_]:
     if words is not None:
-        return (words == "")[values]
+        return words[values] == "" if len(values) < len(words) else (words == "")[values]
     return values == b"" if values.dtype.kind == "S" else np.isnan(values)
 
 
 def _check_rows(columns: list[Any], words: dict[int, Any], layout: Layout, n_seps: int) -> None:
     sep, last = str(layout.body.sep), len(columns) - 1
     if (empty := _is_empty(columns[last], words.get(last))).any() and last:
-        inner = sum(int(np.bincount(columns[place]) @ np.strings.count(cells, sep)) for place, cells in words.items())
+        inner = sum(
+            int(np.bincount(columns[place]) @ [cell.count(sep) for cell in cells]) for place, cells in words.items()
+        )
         _expect(sep != " " and n_seps - inner == last * len(empty))
     for place in range(last):
         empty &= empty.any() and _is_empty(columns[place], words.get(place))
     _expect(not empty.any() or (not last and not words))
     for place, cells in words.items():
-        text = "\n".join(["", *cells.tolist(), ""])
-        _expect(not any(odd in text for odd in ("\x1a", "\x1b", "\ufeff", "\xa0", "```", "\r")))
-        _expect(place or ("\n#" not in text and "\n%" not in text))
+        text = "\n" + "\n".join(cells.tolist()) + "\n"
+        _expect(not any(odd in text for odd in "\x1a\x1b\ufeff\xa0`\r"))
+        _expect(place or not any(mark in text and f"\n{mark}" in text for mark in "#%"))
         _expect(not layout.header or f"\n{layout.header[place]}\n" not in text or not layout.header[place])
         _expect(not any(TOTAL.fullmatch(cells[code]) for code in columns[place][-30:].tolist()))
     _expect(
@@ -150,6 +150,24 @@ def _check_rows(columns: list[Any], words: dict[int, Any], layout: Layout, n_sep
         )
         or len(words) == len(columns)
     )
+
+
+def _are_words(cells: list[str]) -> bool:
+    present = [without_remark(cell)[0] for cell in cells if not is_missing(cell)]
+    return len(set(present)) > 10 and not any(map(is_value, present))
+
+
+def _from_text(name: str, places: NDArray[Any], cells: NDArray[Any], first: int, reading: Reading) -> Any:
+    """The column, if it is plainly words; or else its distinct cells, each with the number of its first row."""
+    sample = cells[places[:: 1 + len(places) // 500]].tolist()
+    if len(cells) == len(places) and not reading.missing and name not in reading.text and _are_words(sample):
+        check_spellings(name, cells)
+        return as_words(cells)
+    codes, distinct = pd.factorize(cells)
+    codes = codes[places]
+    rows = first + np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    grid = TextTable(distinct.astype("T")[:, None], rows, np.ones_like(rows), np.zeros((len(rows), 1), bool))
+    return Cells(name, grid, 0, reading.missing, codes)
 
 
 def _dates(name: str, cells: NDArray[np.bytes_], reading: Reading) -> pd.DatetimeIndex:
@@ -185,8 +203,10 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
     check_limit("rows", n_rows)
     check_limit("values in a table", n_rows * size)
     file.seek(start)
-    columns, distinct = _parse(_chunks(file, sep, types, mark, [*MISSING, *seen, *reading.missing]), types, n_rows)
-    words = {place: np.strings.strip(cells.astype("T")) for place, cells in distinct.items()}
+    columns, words = _parse(_chunks(file, sep, types, mark, [*MISSING, *seen, *reading.missing]), types, n_rows)
+    for cells in words.values():
+        if (trimmed := list(map(str.strip, raw := cells.tolist()))) != raw:
+            cells[:] = trimmed
     _check_rows(columns, words, layout, n_seps)
 
     table = {}
@@ -195,9 +215,7 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
         if place not in names:
             _expect(_is_empty(values, words.get(place)).all())
         elif place in words:
-            rows = first + np.flatnonzero(np.diff(np.maximum.accumulate(values), prepend=-1))
-            grid = TextTable(words[place][:, None], rows, np.ones_like(rows), np.zeros((len(rows), 1), bool), sep)
-            table[head.name] = Cells(head.name, grid, 0, reading.missing, values)
+            table[head.name] = _from_text(head.name, values, words[place], first, reading)
         elif values.dtype.kind == "S":
             table[head.name] = _dates(head.name, values, reading)
         else:

@@ -55,12 +55,14 @@ REGULAR = {
     "tabs, no header": "# note\n" + TABLE.to_csv(index=False, sep="\t", header=False, date_format="%d %b %Y %I:%M %p"),
     "spaces": TABLE.drop(columns="time").to_string(index=False),
     "gaps": TABLE.mask(RNG.random(TABLE.shape) < 0.1).assign(town="a, b").to_csv(index=False),
+    "identifiers": TABLE.assign(town=["NA", "ÜSER 2", *(f"üser {n} " for n in range(2, N))]).to_csv(index=False),
     "one column": TABLE["x"].to_csv(index=False),
     "money": TABLE.assign(n=TABLE["n"].map("${:,}".format), x=TABLE["x"] > 0).to_csv(index=False),
     "last separator": TABLE.to_csv(index=False, lineterminator=",\n"),
 }
 
 
+@pytest.mark.filterwarnings("ignore:Column .town. has both")
 @pytest.mark.parametrize("form", REGULAR)
 def test_a_regular_file_is_read_quickly(form):
     assert len(bulk.read_bulk(io.BytesIO(REGULAR[form].encode()), "auto", None, Reading())) == N
@@ -85,6 +87,12 @@ def test_a_late_surprise(line, row):
 @pytest.mark.parametrize("sep", ";\t")
 def test_a_late_number_with_two_readings(sep):
     agree(TABLE[["town", "n"]].to_csv(index=False, sep=sep) + f"Oslo{sep}1.234\n")
+
+
+def test_text_keeps_its_leading_zeros():
+    text = TABLE.assign(town="007").to_csv(index=False).encode()
+    assert set(bulk.read_bulk(io.BytesIO(text), "auto", None, Reading(text=["town"]))["town"]) == {"007"}
+    agree(TABLE.assign(town=["a"] * 40 + ["007"] * 50).to_csv(index=False))
 
 
 def test_chunks_are_joined(monkeypatch):
