@@ -112,6 +112,8 @@ def _is_one_number(sep: str, sample: list[str]) -> bool:
     body = list(filter(None, lines[first:]))
     if not body or sum(is_number(line) or is_missing(line) for line in body) < 0.9 * len(body):
         return False
+    if any(line.count('"') % 2 for line in lines[:first]):  # The line above is only the end of a quoted cell.
+        return False
     if first and lines[first - 1]:
         return sep not in lines[first - 1]
     if any(sep not in line or re.search(rf"{sep}0\d", line) for line in body):
