@@ -174,7 +174,7 @@ def segment(
     else:
         frame = as_frame(data, "points")
         single = frame.shape[1] == 1 and not hasattr(data, "columns")
-    frame, keys = series_table(frame, by, family)
+    frame, keys = series_table(frame, by, family, isinstance(data, xr.DataArray))
     if keys:
         return segment_by(segment, frame, keys, arguments | {"dim": None, "joint": None})
     columns = read_columns(frame)

@@ -36,6 +36,11 @@ def test_dates_held_as_text_are_time(spelling, index_col):
     assert result.equals(mml.segment(pd.DataFrame({"x": X}, DAYS), **LEVEL)) and result.cut_label == DAYS[30]
 
 
+def test_the_coordinates_of_a_data_array_stay_in_step():
+    array = xr.DataArray(X, {"day": np.array(DAYS.astype(str), str), "row": ("day", np.arange(60))}, "day")[::-1]
+    xr.testing.assert_equal(mml.segment(array, **LEVEL).observed, array)
+
+
 def test_numbers_held_as_text_are_numbers():
     table = left_by_pandas(pd.DataFrame({"x": ["n.d.", *map("{:,}".format, X[1:])]}))
     numbers = pd.DataFrame({"x": np.r_[np.nan, X[1:]]})

@@ -79,13 +79,18 @@ def _timed(table: pd.DataFrame, keys: list[Any], by: Any) -> tuple[pd.DataFrame,
     return table, keys
 
 
-def series_table(given: pd.DataFrame, by: Any, family: Any) -> tuple[pd.DataFrame, list[Any]]:
-    """The table to segment, and the columns that name its series if it holds several."""
+def series_table(given: pd.DataFrame, by: Any, family: Any, array: bool = False) -> tuple[pd.DataFrame, list[Any]]:
+    """The table to segment, and the columns that name its series if it holds several.
+
+    ``array`` says that it came from a DataArray, whose rows must stay in step with its other coordinates.
+    """
     _check_rows(given)
+    by = False if array and by is None else by
     if given.columns.has_duplicates:
         return given, []
     table, keys = (given, []) if by is None or by is False else _with_keys(given, by)
-    table = _dated_index(from_texts(table, [name for name in table if name in keys or _as_categories(family, name)]))
+    table = from_texts(table, [name for name in table if name in keys or _as_categories(family, name)])
+    table = table if array else _dated_index(table)
     numbered = table.index.name is None and table.index.dtype.kind in "iu"
     if table.shape[1] > 1 and not isinstance(table.columns, pd.RangeIndex):
         if numbered:
