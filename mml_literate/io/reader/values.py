@@ -131,7 +131,7 @@ class Cells:
                 f"Column {self.name!r} holds {kind}, but row {row} has {cell[:60]!r}"
                 + f" (and {more:,} more do not fit)" * bool(more)
                 + "; correct it, or pass "
-                + f"missing={cell!r} for a missing value or " * (len(cell) <= 60)
+                + f"missing={cell!r} for a missing value or " * (len(cell) <= 60 and cell.isprintable())
                 + f"text={self.name!r} for categories"
                 + ", or header= if the table starts lower down" * bool(row <= 30 and bad.argmax() < 3)
                 + "."

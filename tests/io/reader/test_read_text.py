@@ -193,7 +193,7 @@ def test_a_bad_cell_is_reported_with_its_row(sep, width, where, cell):
         ("x,y\n1,Oslo\n3,Bern, Switzerland\n5,Rome", "Row 3 .* too many cells"),
         (TABLE.to_string(index=False, na_rep=""), "does not name each column"),
         ('x,y\n1,2\n3,"4\n5,6\n', "Row 3 has a quote"),
-        ('x,y\n7,"up\ndown"\n8,9', "'y' holds numbers, but row 2"),
+        ('x,y\n7,"up\ndown"\n8,9', "'y' holds numbers, but row 2 .*or pass text="),
         ("x\nNA\nabc\n1\n2\n3", "row 3 has 'abc'"),
         ("x,y,z\n1,a,b\n2,3,4\n5,6,7\n8,9,1", "row 2 has 'a'"),
         ("x\nabout 83.3\n" + "83.5\n" * 20, "row 2 has 'about 83.3'"),
