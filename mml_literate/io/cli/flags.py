@@ -36,6 +36,15 @@ def _separator(word: str) -> str:
     return {"tab": "\t", r"\t": "\t", "space": " "}.get(word, word)
 
 
+def _period(words: str) -> Any:
+    if words.lower() in ("auto", "none"):
+        return "auto" if words.lower() == "auto" else None
+    periods = [
+        float(word) if re.fullmatch(r"-?\d+(?:\.\d+)?", word) else word for word in map(str.strip, words.split(","))
+    ]
+    return periods if len(periods) > 1 else periods[0]
+
+
 def _pair(word: str) -> tuple[str, str]:
     if "=" not in word:
         raise ArgumentTypeError(f"{word!r} should be a column and its type, as in wind=von_mises")
@@ -104,6 +113,12 @@ def make_parser() -> ArgumentParser:
             add("--criterion", "NAME", "what chooses the number of segments (default: mml)")
             add("--prior", "NAME", "the prior of the family gaussian")
             add("--outliers", None, "let isolated values be stated apart, or not", action=BooleanOptionalAction)
+            add(
+                "--period",
+                "SPAN",
+                "a season, in rows or as 7D; several, with commas; or none (default: auto)",
+                type=_period,
+            )
             add("--n-segments", "N", "fix the number of segments", type=int)
             add("--max-segments", "N", "the most segments to consider", type=int)
             add("--min-size", "N", "the fewest points in a segment", type=int)
@@ -137,7 +152,7 @@ _FLAGS = {
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|schedule|n_draws"
-    "|member|numbers|keep_codes|by"
+    "|member|numbers|keep_codes|by|period"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 

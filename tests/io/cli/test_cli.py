@@ -267,3 +267,19 @@ def test_a_write_that_fails_part_way(run, tmp_path, flag, name):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (status, out, err.count("\n")) == (1, "", 1) and f"Cannot write '{name}': File too large" in err
     assert sorted(os.listdir()) == ["nile.csv", name] and (tmp_path / name).read_bytes() == good
+
+
+@pytest.mark.parametrize(
+    ("word", "period"), [("auto", "auto"), ("None", None), ("12", 12), ("7D", "7D"), ("24h, 365.25", ["24h", 365.25])]
+)
+def test_the_spellings_of_a_period(word, period):
+    assert getattr(make_parser().parse_args(["segment", "a.csv", "--period", word]), "method.period") == period
+
+
+def test_a_period_reaches_the_method(run, report):
+    days = pd.date_range("2020-01-06", periods=70, name="day")
+    sales = pd.Series(np.random.default_rng(0).normal(20 - 8 * (days.day_of_week > 4)).round(2), days, name="sales")
+    sales.to_csv("sales.csv")
+    week, none = (report("segment", "sales.csv", "--period", word)["message_length"] for word in ("7D", "none"))
+    assert week == mml.segment(sales, period=7).message_length < none
+    assert "--period 7D needs an index of dates" in run("segment", "nile.csv", "--period", "7D")[2]
