@@ -18,6 +18,8 @@ from ..core.checks import check_choice, check_count, check_limit, check_positive
 from ..core.columns import as_frame, read_columns
 from ..core.results import load_labels
 from ..core.running import Progress, progress_bar
+from ..core.tables.series_table import series_table
+from .by import check_grid, segment_by
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
@@ -93,6 +95,7 @@ def segment(
     rng: Any = None,
     progress: Progress = "auto",
     period: Any = "auto",
+    by: Any = None,
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -133,6 +136,9 @@ def segment(
     period : "auto", None, number, span or list
         The period of a season that all segments share: a number of rows, or a span such as "7D" or "1Y" for an index
         of dates. "auto" looks for seasons when ``family`` is "auto", and None allows none.
+    by : str, list or array, optional
+        The columns of a long table that name its series, or a name for each row. Each series gets its own result. By
+        default such a column is looked for if the labels repeat; False takes all rows as one series.
 
     Returns
     -------
@@ -147,6 +153,7 @@ def segment(
     >>> mml.segment(mml.datasets.nile()).cut_label.values
     array([1899])
     """
+    arguments = dict(locals())
     check_rng(rng)
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
@@ -156,6 +163,7 @@ def segment(
         (array, dim), single = _arrange(data, dim, joint), not joint
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
+            check_grid(array, by)
             result = segment_each(array, dim, names, *_options(names, accuracy, **given), period, progress, settings)
             result = result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
             return with_metadata(result, data, dim, joint)
@@ -165,7 +173,10 @@ def segment(
         raise ValueError(f"dim and joint name dimensions of a DataArray, but a {type(data).__name__} was given.")
     else:
         frame = as_frame(data, "points")
-        single = frame.shape[1] == 1 and not isinstance(data, pd.DataFrame)
+        single = frame.shape[1] == 1 and not hasattr(data, "columns")
+    frame, keys = series_table(frame, by, family, isinstance(data, xr.DataArray))
+    if keys:
+        return segment_by(segment, frame, keys, arguments | {"dim": None, "joint": None})
     columns = read_columns(frame)
     segmenter, options, accuracy = _options([column.name for column in columns], accuracy, **given)
     series = make_series(columns, index_time(frame.index), options.family, accuracy)
