@@ -84,7 +84,8 @@ class Histogram(Family):
         bins, before = _bins(signal.present, self.bins), np.r_[0, _bins(signal.present, self.contexts)[:-1]]
         before *= self.contexts > 1
         counts, n = np.bincount(bins), bins.size
-        self.stay = float(np.count_nonzero(before[1:] == before[:-1]) / n)
+        rare = before[:-1] != np.bincount(before).argmax()  # How often do the rarer contexts repeat?
+        self.stay = float(np.count_nonzero(rare & (before[1:] == before[:-1])) / max(np.count_nonzero(rare), 1))
         self.size, self.n_contexts = counts.size, int(before.max()) + 1
         self.codes = before * (self.size + 1) + 1 + bins
         self.each = (unordered_length(signal) - gammaln(n + 1) + gammaln(counts + 1).sum()) / n
