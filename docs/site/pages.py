@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from html import escape
 from typing import Any
 
@@ -17,7 +17,11 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 # What a plotting call returns, and Jupyter prints when a cell ends with one.
 ARTIST = re.compile(r"\[?(<(Axes|matplotlib\.|Figure size)|Text\()")
 PROGRESS = re.compile(r"\r[^\r\n]*(?=\r)|\r")  # Text that is written over.
+PREAMBLE = ("if TYPE_CHECKING", "use_book_style()")  # What may stand among the imports.
 LONGEST_OPEN_CELL = 36
+# Directives that fold a cell, and what it is then said to hold.
+FOLDED = {"figure": "the code of this figure", "recap": "the functions from earlier chapters"}
+END_OF_FOLD = "</details>"
 
 
 def relink(text: str) -> str:
@@ -26,14 +30,17 @@ def relink(text: str) -> str:
     return re.sub(r"(\]\((?:\.\./)+)docs/", r"\1", text)
 
 
-def _fold(code: str, exported: bool) -> str | None:
+def _fold(code: str, directives: Container[str]) -> str | None:
     """What a folded cell is said to hold, or None if the cell should stand open."""
+    for directive, held in FOLDED.items():
+        if directive in directives:
+            return held
     try:
         body = ast.parse(code).body
     except SyntaxError:  # IPython's own syntax
         return None
     kinds = (ast.Import, ast.ImportFrom)
-    if exported and all(isinstance(node, kinds) or ast.unparse(node).startswith("if TYPE_CHECKING") for node in body):
+    if all(isinstance(node, kinds) or ast.unparse(node).startswith(PREAMBLE) for node in body):
         return "the imports"
     if code.count("\n") < LONGEST_OPEN_CELL:
         return None
@@ -66,6 +73,18 @@ def _still_note(path: str) -> NotebookNode:
     )
 
 
+def _with_code_in_folds(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """Where prose ends with a fold, as a solution does, take the code cells after it into the fold."""
+    open_fold = False
+    for cell in cells:
+        if cell.cell_type != "code":
+            if open_fold:
+                yield new_markdown_cell(END_OF_FOLD)
+            open_fold = cell.source.endswith(END_OF_FOLD)
+            cell.source = cell.source.removesuffix(END_OF_FOLD)
+        yield cell
+
+
 def page(notebook: NotebookNode, outputs: Outputs, path: str) -> NotebookNode:
     """The notebook at ``path`` with its outputs, without nbdev's directives, and with long cells folded."""
     cells, remaining, module, heading = [], iter(outputs), None, ""
@@ -81,17 +100,18 @@ def page(notebook: NotebookNode, outputs: Outputs, path: str) -> NotebookNode:
         alt = "Figure: " + re.sub(r"[`$\\]", "", heading)
         shown = nbformat.v4.new_code_cell(code, outputs=list(_shown(made)))
         shown.metadata = {"tags": ["exported"] * ("export" in directives), "mystnb": {"image": {"alt": alt}}}
-        if held := _fold(code, "export" in directives):
+        if held := _fold(code, directives):
             shown.metadata["tags"].append("hide-input")
             shown.metadata["mystnb"] |= {f"code_prompt_{verb}": f"{verb.title()} {held}" for verb in ("show", "hide")}
         cells.append(shown)
-        if any({WIDGET, "image/png"} <= output.get("data", {}).keys() for output in made):
+        if {WIDGET, "image/png"} <= {kind for output in made for kind in output.get("data", {})}:
             cells.append(_still_note(path))
     source = f"This page is the notebook <code>{escape(path)}</code>."
     if module:
         name = f"mml_literate.{module}".removesuffix(".__init__")
         source += f" Its cells with a blue bar are the module <code>{escape(name)}</code>."
     cells.append(new_markdown_cell(f'<p class="source">{source}</p>'))
+    cells = list(_with_code_in_folds(cells))
     for number, cell in enumerate(cells):
         cell.id = str(number)  # Random ids would make Sphinx read every page again.
     return nbformat.v4.new_notebook(cells=cells, metadata={**notebook.metadata, "language_info": {"name": "python"}})

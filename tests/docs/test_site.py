@@ -36,6 +36,21 @@ def test_a_panel_becomes_its_picture_with_a_note():
     assert "make lab" in note.source and "nbs/x.ipynb" in note.source
 
 
+def test_sliders_whose_picture_is_an_output_of_its_own_get_the_note_too():
+    outputs = [[shown({WIDGET: {"model_id": "1"}, "text/plain": ["interactive()"]}), shown({"image/png": "AAAA"})]]
+    cell, note, _ = page(new_notebook(cells=[new_code_cell("#| figure\ninteract(f)")]), outputs, "x.ipynb").cells
+    assert [output.data for output in cell.outputs] == [{"image/png": "AAAA"}] and "make lab" in note.source
+    assert cell.source == "interact(f)" and cell.metadata.mystnb["code_prompt_show"] == "Show the code of this figure"
+
+
+def test_a_solution_folds_with_its_code():
+    solution = "<details><summary>Solution</summary>\n\nBecause.\n\n"
+    cells = [new_markdown_cell(solution + "</details>"), new_code_cell("a"), new_code_cell("b")]
+    cells += [new_markdown_cell("Next"), new_code_cell("c"), new_markdown_cell(solution + "</details>")]
+    *made, _ = page(new_notebook(cells=cells), [[]] * 3, "x.ipynb").cells
+    assert [cell.source for cell in made] == [solution, "a", "b", "</details>", "Next", "c", solution, "</details>"]
+
+
 def test_a_progress_bar_is_dropped_and_a_warning_is_kept():
     bar = "\rsegment: 25%\rsegment: 50%\r   \r"
     outputs = [[{"output_type": "stream", "name": "stderr", "text": [text]}] for text in (bar, bar + "Warning\n")]
