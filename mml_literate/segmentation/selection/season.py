@@ -186,7 +186,7 @@ def find_season(signal: Signal, clock: Clock) -> Season | None:
 
 
 def refit_season(season: Season, signal: Signal, clock: Clock, cuts: Integers) -> Season:
-    """The season fitted again between some cuts. A step can bend the period of a cycle that is seen only a few times."""
+    """The season fitted again between some cuts, with any period that is seen so seldom that a step can bend it."""
     cycles = list(season.cycles)
     for number, cycle in enumerate(cycles):
         if cycle.length and np.ptp(season.ticks) < 30 * cycle.period:
