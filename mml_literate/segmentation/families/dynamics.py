@@ -35,6 +35,7 @@ class Dynamics:
     waves: tuple[float, ...] = ()  # Frequencies, per row, whose sine and cosine have a coefficient in each segment.
     width: float = 1.0  # The standard deviation of those coefficients' prior.
     own_scale: bool = False  # Whether a segment has its own variance.
+    jump: float = 1.0  # The standard deviation of the prior on a segment's first level, in the series' spreads.
     stated: float = 0.0  # The length of the terms and their coefficients.
 
     @property
@@ -130,7 +131,7 @@ class Design:
             regressors.append(np.cumsum(past.gaps))
             widths.append(math.sqrt(np.mean(np.diff(past.y) ** 2) + past.floor) if n > 1 else 1.0)
         self.rows = np.column_stack([np.ones(n), *regressors, self.target])
-        self.precisions = 1 / np.array([1.0, *widths]) ** 2
+        self.precisions = 1 / np.array([dynamics.jump, *widths]) ** 2
 
     def changed(self, **changes: Any) -> "Design":
         return Design(self.past, replace(self.dynamics, **changes)) if changes else self

@@ -18,7 +18,7 @@ from ..families.dynamics import Design, Past, fit_between
 from ..families.histogram import Histogram
 from ..families.noise import Noise, bound
 from ..families.shared_noise import SharedNoise
-from .alternation import Outcome, alternate, nodes_around, quick_search
+from .alternation import Outcome, alternate, nodes_around, quick_search, thinned
 from .candidates import Candidate, shortest
 from .estimation import State, refit, stated_length
 from .noise_fit import MOST_STAY
@@ -84,6 +84,9 @@ def _fit_each(
             states[name] = outcome.state
             found.append(_candidate(name, outcome).plus(-math.log(weight)))
         to_beat = min([to_beat, *(each.total for each in found)])
+    if found and (name := (best := shortest(found)).family.name) in states and best.total <= to_beat:
+        outcome = thinned(Outcome(best.total + math.log(weights[name]), states[name]))
+        found[[each is best for each in found].index(True)] = _candidate(name, outcome).plus(-math.log(weights[name]))
     readable = rival < math.inf and signal.present.size <= 1000 and cuts.size <= 30
     return _without_curves(found, states) if readable else found
 
@@ -101,7 +104,7 @@ def _carried_over(found: Candidate, signal: Signal, cuts: Integers, weight: floa
     fit = fit_between(design, bound(Noise(variances=(max(family.noise.variances),)), ones, ones), edges)
     for _ in range(3):
         fit = fit_between(design, bound(family.noise, fit.residuals, fit.scale), edges)
-    outcome = alternate(State(family.noise, design, fit), cuts, rounds=3, growth=0)
+    outcome = thinned(alternate(State(family.noise, design, fit), cuts, rounds=3, growth=0))
     return _candidate(family.name, outcome).plus(-math.log(weight))
 
 

@@ -41,6 +41,16 @@ def period_length(period: float, span: float, calendar: Sequence[float] = ()) ->
         return 2.0
     return 1 + whole_length(round(period)) + (0 if period == round(period) else 2 + math.log(4 * span / period))
 
+
+def _local_median(power: Floats) -> Floats:
+    """The usual power near each frequency, from windows that widen as the frequency rises."""
+    coarse, edges = power[::_FINE], [1]
+    while edges[-1] < coarse.size:
+        edges.append(edges[-1] + max(min(edges[-1] // 4, coarse.size // 12), 8))
+    starts, widths = np.clip(edges[:-1], 1, max(coarse.size - 16, 1)), 2 * np.diff(edges)
+    usual = [np.median(coarse[low : low + width]) / math.log(2) for low, width in zip(starts, widths, strict=True)]
+    return np.interp(np.arange(power.size), (starts + np.minimum(starts + widths, coarse.size)) / 2 * _FINE, usual)
+
 # %% ../../../nbs/segmentation/selection/14_periods.ipynb #052edafb
 class Spectrum:
     """The power of a series' steps at each frequency, over the power that is usual near that frequency."""
@@ -52,15 +62,11 @@ class Spectrum:
         self.size = fft.next_fast_len(_FINE * self.span, real=True)
         taper = np.sin(np.pi / 2 * np.minimum(4 * np.minimum(places, self.span - places) / self.span, 1)) ** 2
         power = np.abs(fft.rfft(np.bincount(places, (steps - steps.mean()) * taper), self.size)) ** 2
-        coarse = power[::_FINE]
-        edges = [1]
-        while edges[-1] < coarse.size:
-            edges.append(edges[-1] + max(min(edges[-1] // 4, coarse.size // 12), 6))
-        starts = np.clip(edges[:-1], 1, max(coarse.size - 12, 1))
-        widths = np.maximum(2 * np.diff(edges), 12)
-        usual = [np.median(coarse[low : low + width]) / math.log(2) for low, width in zip(starts, widths, strict=True)]
-        middles = (starts + np.minimum(starts + widths, coarse.size)) / 2 * _FINE
-        self.ratio = power / (np.interp(np.arange(power.size), middles, usual) + 1e-12 * power.mean() + 1e-300)
+        gain = (
+            np.sin(np.pi * np.maximum(np.arange(power.size), 1) / self.size) ** 2
+        )  # What taking steps does to white noise
+        usual = np.minimum(_local_median(power), _local_median(power / gain) * gain)
+        self.ratio = power / (usual + 1e-12 * power.mean() + 1e-300)
 
     def gains(self, period: float) -> Floats:
         """Rough nits that each harmonic saves, if one that saves nothing is left out."""

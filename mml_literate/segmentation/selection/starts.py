@@ -57,7 +57,7 @@ class Starts:
         return bool(self.size * (np.log(widths * self.size / reach).mean() - margin) > self.rival + 30)
 
     def drift(self, to_beat: float) -> Outcome:
-        dynamics = Dynamics(drift=float(np.var(np.diff(self.past.y))) / 4 + self.past.floor)
+        dynamics = Dynamics(drift=float(np.var(np.diff(self.past.y))) / 4 + self.past.floor, jump=2.0)
         found = self._either_scale(first_state(self.past, dynamics, self.whole).again(growth=3).again(), to_beat)
         self._drifting = found.state
         return found
@@ -69,7 +69,9 @@ class Starts:
             return None
         if drifting := self._drifting:
             edges = np.union1d(self.edges, drifting.fit.edges)
-            return self._either_scale(drifting.again((), 1, edges, drift=0.0, slope=False, own_scale=False), to_beat)
+            return self._either_scale(
+                drifting.again((), 1, edges, drift=0.0, slope=False, jump=1.0, own_scale=False), to_beat
+            )
         noise = fit_noise(Noise(), Residuals(residuals, ones, ones * past.floor), past.floor, 4)
         state = refit(noise, Design(past, Dynamics()), bound(noise, residuals, ones), self.edges)
         return self._either_scale(state, to_beat)
