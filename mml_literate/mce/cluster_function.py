@@ -17,8 +17,8 @@ from ..core.results import make_result
 from ..core.running import Progress, progress_bar
 from .chains.gibbs import Schedule, read_schedule
 from .fitting.baselines import em_search, k_means_search
+from .fitting.columns import search_columns
 from .fitting.mixture import shortest
-from .fitting.search import search
 from .result import cluster_result
 from .rows import read_rows
 from .samplers import Ensemble
@@ -88,7 +88,8 @@ def cluster(
     -------
     xarray.Dataset
         ``n_classes``, ``label``, ``membership``, each class's ``weight`` and estimates, and the other fits' lengths.
-        ``result.mml`` has ``summary()``, ``plot()``, ``alternatives()`` and ``predict(new)``.
+        ``n_groups`` and ``group`` join the classes that no valley separates, such as those of one skewed cloud.
+        ``result.mml`` has ``summary()``, ``plot()``, ``plot_tree()``, ``alternatives()`` and ``predict(new)``.
     """
     check_choice("method", method, ("auto", "mce", "em", "kmeans"))
     if method != "mce" and (schedule is not None or n_draws is not None):
@@ -108,7 +109,7 @@ def cluster(
             fits, centres = k_means_search(rows.distinct, forms[0], orders, generator, advance)
             result = cluster_result(rows, fits, {}, centres=centres[shortest(fits).k])
         else:
-            fits = (search if method == "auto" else em_search)(rows.distinct, forms, orders, generator, advance)
+            fits = (search_columns if method == "auto" else em_search)(rows.distinct, forms, orders, generator, advance)
             result = cluster_result(rows, fits, {}, len(forms))
     likely = orders[-1] in (result["n_classes"].item(), result["order_probability"].to_series().idxmax())
     if likely and orders[0] < orders[-1] < len(rows.distinct.weights):

@@ -14,6 +14,7 @@ import xarray as xr
 
 from ..core.lengths import Floats, Integers
 from .cluster_function import cluster
+from .groups import with_groups
 from .result import predict
 
 try:
@@ -35,7 +36,9 @@ class MMLMixture(ClusterMixin, BaseEstimator):
         The whole result.
     labels_, weights_ : numpy.ndarray
         The class of each row, and each class's share.
-    n_classes_ : int
+    groups_ : numpy.ndarray
+        The group of overlapping classes that holds each row.
+    n_classes_, n_groups_ : int
     message_length_ : float
     """
 
@@ -73,6 +76,14 @@ class MMLMixture(ClusterMixin, BaseEstimator):
         self.n_classes_, self.message_length_ = int(self.result_["n_classes"]), float(self.result_["message_length"])
         return self
 
+    @property
+    def groups_(self) -> Integers:
+        return with_groups(self.result_)["group"].values
+
+    @property
+    def n_groups_(self) -> int:
+        return int(with_groups(self.result_)["n_groups"])
+
     def _predicted(self, X: Any) -> xr.Dataset:
         check_is_fitted(self)
         return predict(self.result_, self._checked(X, False))
@@ -80,6 +91,10 @@ class MMLMixture(ClusterMixin, BaseEstimator):
     def predict(self, X: Any) -> Integers:
         """The most probable class of each row."""
         return self._predicted(X)["label"].values
+
+    def predict_group(self, X: Any) -> Integers:
+        """The group of each row's most probable class."""
+        return self._predicted(X)["group"].values
 
     def predict_proba(self, X: Any) -> Floats:
         """The probability of each class, as (row, class)."""

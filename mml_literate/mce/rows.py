@@ -15,14 +15,15 @@ import pandas as pd
 from ..core.accuracy import distinct_gaps, recorded_step
 from ..core.checks import check_choice, check_count, check_limit, warn
 from ..core.columns import as_frame
-from ..core.lengths import Floats, Integers
-from .attributes import column_names, evenly_spaced, read_table
+from ..core.lengths import Booleans, Floats, Integers
+from .attributes import column_names, evenly_spaced, read_table, tame
 from .families.base import Attribute
-from .fitting.mixture import FORMS, Table
+from .fitting.mixture import FORMS, Aside, Table
 
 # %% ../../nbs/mce/02_rows.ipynb #cfcf1db4
 def _chance_of_tie(attribute: Attribute, values: Floats) -> float:
     """The chance that two different rows agree in a column; 1 if the column is too coarse to tell copies by."""
+    values = values[tame(values)]
     gaps, _ = distinct_gaps(values)
     if attribute.type in ("multistate", "poisson") or len(gaps) < 20:
         return 1.0
@@ -43,13 +44,25 @@ def _group_equal(table: Table) -> tuple[Integers, Integers]:
     return rows[new], group
 
 
+def _crowding(distinct: Table, fine: Booleans) -> float:
+    """The rows to be expected in a row's own cell, judged by the cells around it in the ``fine`` columns."""
+    from scipy.spatial import KDTree
+
+    steps = np.array([attribute.accuracy for attribute in distinct.attributes])
+    points = np.nan_to_num(distinct.values[fine].T / steps[fine], nan=-1e150).clip(-1e150, 1e150)
+    tree, some = KDTree(points), points[:: 1 + len(points) // 500]
+    near, around = (tree.query_ball_point(some, r, p=np.inf, return_length=True) - 1 for r in (1.5, 4.5))
+    return float(np.mean(near * (near - 1) / np.maximum(around, 1)))
+
+
 def _counted(distinct: Table) -> Floats:
     """The weights of the distinct rows, with copies counted once."""
     weights = distinct.weights
     if weights.max() <= 1 or len(weights) <= 20:
         return weights
-    chance = np.prod([_chance_of_tie(*pair) for pair in zip(distinct.attributes, distinct.values, strict=True)])
-    if len(weights) * chance < min(0.5, np.maximum(weights - 1, 0).mean() / 10):
+    chances = np.array([_chance_of_tie(*pair) for pair in zip(distinct.attributes, distinct.values, strict=True)])
+    allowed = min(0.5, np.maximum(weights - 1, 0).mean() / 10)
+    if len(weights) * chances.prod() < allowed and (not chances.all() or _crowding(distinct, chances < 1) < allowed):
         return np.minimum(weights, 1)
     return weights / np.gcd.reduce(weights.astype(int)) if np.all(weights % 1 == 0) else weights
 
@@ -78,7 +91,7 @@ class Rows:
 
     ``table`` has every row. ``distinct`` has each row once, in sorted order, with the weight by which classes are
     chosen; ``group`` is each row's place in it, or -1. ``copies`` is true if some weights there were cut.
-    ``columns`` gives each column's type, or the reason why it was left out.
+    ``columns`` gives each column's type, or the reason why it was left out. A chain leaves out ``asides``.
     """
 
     index: pd.Index
@@ -87,6 +100,7 @@ class Rows:
     distinct: Table
     group: Integers
     copies: bool
+    asides: tuple[Aside, ...] = ()
 
     def check_classes(self, name: str, k: int) -> int:
         """Return ``k`` if the rows can fill that many classes and their memberships fit in memory."""

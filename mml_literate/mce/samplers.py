@@ -15,11 +15,12 @@ import xarray as xr
 
 from ..core.checks import check_choice, check_limit, check_rng
 from ..core.lengths import Floats, Integers
+from .asides import class_variables
 from .chains.gibbs import GibbsChain
 from .chains.jumps import JumpingChains, r_hat
+from .fitting.columns import search_columns
 from .fitting.mixture import FORMS, Model, Table, shortest
-from .fitting.search import search
-from .result import class_variables, cluster_result
+from .result import cluster_result
 from .rows import Rows, read_rows
 
 # %% ../../nbs/mce/04_samplers.ipynb #9576de8b
@@ -30,7 +31,7 @@ def _one_by_one(rows: Rows, k: int) -> tuple[Table, Integers]:
     source = np.arange(len(pieces)).repeat(pieces)
     turn = pd.Series(rows.group).groupby(rows.group).cumcount().to_numpy()  # Equal rows take different pieces.
     place = np.where(rows.group < 0, -1, (pieces.cumsum() - pieces)[rows.group] + turn % pieces[rows.group])
-    return rows.distinct.take(source, (rows.distinct.weights / pieces)[source]), place
+    return rows.distinct.without(rows.asides).take(source, (rows.distinct.weights / pieces)[source]), place
 
 
 class Sampler:
@@ -88,7 +89,7 @@ class Ensemble(Sampler, JumpingChains):
     Call `anneal`, then `sample`, then `jump` as often as you like, and `result` at any time after sampling. The other
     parameters are those of `Chain`. The default search chooses the form if ``covariance`` is ``"auto"``; and if
     ``max_classes`` is not given, the chains go three past that search's number of classes, and at least to six.
-    When that search is run, the chains start from its fits.
+    When that search is run, the chains start from its fits, and set aside the columns that it did.
 
     Attributes
     ----------
@@ -110,28 +111,32 @@ class Ensemble(Sampler, JumpingChains):
         covariance = self._forms[0]
         found = []
         if len(self._forms) > 1 or max_classes is None:
-            guess = shortest(found := search(self._rows.distinct, self._forms, orders, self._rng, lambda amount: None))
-            covariance = guess.form
+            found = search_columns(self._rows.distinct, self._forms, orders, self._rng, lambda amount: None)
+            # The chains compare numbers of classes, so they need a choice of columns under which several were tried.
+            several = {fit.asides for fit in found if fit.k > 1}
+            guess = shortest([fit for fit in found if fit.asides in several] or found)
+            covariance, self._rows = guess.form, replace(self._rows, asides=guess.asides)
             orders = orders if max_classes else orders[: max(guess.k + 3, 6) - min_classes + 1]
         chains = {
             k: Chain(self._rows, k, covariance=covariance, exact=self.exact, rng=own)
             for k, own in zip(orders, self._rng.spawn(len(orders)), strict=True)
         }
         for fit in found:
-            if fit.form == covariance and fit.k in orders:
+            if fit.form == covariance and fit.k in orders and fit.asides == self._rows.asides:
                 chains[fit.k]._resume(fit)
         JumpingChains.__init__(self, chains, self._rng)
 
     def _sampled(self, result: xr.Dataset, probability: Floats) -> xr.Dataset:
         """Draws from the chains in proportion to their probability, as one large mixture."""
-        everyone = Model(replace(self._rows.table, weights=np.ones(len(self._rows.index))), self._model.form)
+        table = self._rows.table
+        everyone = Model(
+            replace(table, weights=np.ones(len(table.weights))).without(self._rows.asides), self._model.form
+        )
         reported, parts = result["membership"].values * self._rows.table.weights[:, None], []
         for chain, chance in zip(self.chains.values(), probability, strict=True):
             draws = chain._draws[: int(np.ceil(chance * _SAMPLED))] if chance > 1e-4 else []
             for fit in draws:
-                part = class_variables(
-                    self._model.families, fit._replace(weight=fit.weight * chance / len(draws)), "sampled_"
-                )
+                part = class_variables(table, fit._replace(weight=fit.weight * chance / len(draws)), "sampled_")
                 overlap = everyone.assign(fit)[1] @ reported + 1e-300
                 overlap /= overlap.sum(axis=1, keepdims=True)
                 parts.append(part.assign(sampled_overlap=(("sampled_component", "component"), overlap)))

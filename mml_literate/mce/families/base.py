@@ -24,7 +24,8 @@ LOG_2PI = math.log(2 * math.pi)
 class Attribute:
     """What is known of a column before the message. Values are modelled as ``(value - offset) / scale``.
 
-    ``span`` is the width of the prior on a Gaussian mean, or the mean of the prior on a Poisson rate.
+    ``span`` is the width of the prior on a Gaussian mean, or the mean of the prior on a Poisson rate. If a few
+    wild values lie far outside the span, ``reach`` is the width that holds them too.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Attribute:
     scale: float = 1.0
     span: float = 1.0
     states: tuple[str, ...] = ()
+    reach: float = 0.0
 
 # %% ../../../nbs/mce/families/01_base.ipynb #cf895a39
 class Estimate(NamedTuple):

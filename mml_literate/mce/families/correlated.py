@@ -162,6 +162,8 @@ class CorrelatedGaussians(Gaussians):
             covariance, root = covariance.repeat(k, axis=1), root.repeat(k, axis=1)
         shape, sums = (*mixtures, k, d), sums.reshape(3, *mixtures)
         parameters = centre + shift.reshape(shape), covariance.reshape(*shape, d), root.reshape(*shape, d)
+        if self._further is not None:
+            sums[0] += self._cost_of_reach(parameters[0], parameters[1].diagonal(0, -2, -1)).sum(axis=-1)
         return Estimate(parameters, sums[0], sums[1], sums[2] + d * (k + g))
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:

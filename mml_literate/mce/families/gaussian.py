@@ -114,6 +114,14 @@ class Gaussians(Family):
         mean_cost = np.log(self.span) - LOG_2PI / 2
         sigma_cost = np.log(np.log(self.span / self.step * math.sqrt(12))) - math.log(math.pi) / 2
         self.terms = np.array([self.rounding, mean_cost, sigma_cost])
+        reach = np.array([attribute.reach for attribute in attributes]) / self.scale
+        self._further = np.log(np.maximum(reach / self.span, 1)) if reach.any() else None
+
+    def _cost_of_reach(self, mean: Floats, variance: Floats) -> Floats:
+        """What the two halves of the prior add to the cost of each attribute."""
+        assert self._further is not None
+        beyond = mean**2 + variance > self.span**2
+        return (math.log(2) * (self._further > 0) + beyond * self._further).sum(axis=-2)
 
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
         moments = np.zeros((len(share), 3, len(self.x)))
@@ -140,6 +148,8 @@ class Gaussians(Family):
         parameters, lengths = np.empty((2, len(flat), k, d)), np.zeros((2, len(flat), d))
         _estimate(flat, np.zeros((k, d)) + centre, self.terms, float(self.prior), sharing, parameters, lengths)
         parameters, lengths = parameters.reshape(2, *mixtures, k, d), lengths.reshape(2, *mixtures, d)
+        if self._further is not None:
+            lengths[0] += self._cost_of_reach(*parameters)
         return Estimate((parameters[0], parameters[1]), lengths[0], lengths[1], k + k // sharing)
 
     def estimate(self, statistics: Floats, centre: Floats | float = 0.0) -> Estimate:
@@ -158,7 +168,7 @@ class Gaussians(Family):
         return deviation**2 - variance[:, None]
 
     def embedding(self) -> Floats:
-        return np.nan_to_num(self.x)
+        return np.nan_to_num(self.x).clip(-2 * self.span[:, None], 2 * self.span[:, None])
 
     def describe(self, parameters: tuple[Floats, ...]) -> dict[str, Floats]:
         return {"mu": self.offset + self.scale * parameters[0], "sigma": self.scale * np.sqrt(parameters[1])}

@@ -129,11 +129,16 @@ def _revisit(ladders: list[_Ladder], best: Fit, threaded: bool) -> None:
 
 
 def search(
-    table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
+    table: Table,
+    forms: Sequence[str],
+    orders: range,
+    rng: np.random.Generator,
+    advance: Callable[[float], None],
+    known: Fit | None = None,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
-    ``advance`` is told of progress, in amounts that sum to at most 1.
+    ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
@@ -145,7 +150,7 @@ def search(
         return [fit for ladder in ladders for fit in ladder.fits.values() if fit.k in orders and fit.form in forms]
 
     climbing = ladders
-    for k in range(1, orders[-1]):
+    for k in range(1, 1 if known else orders[-1]):
         if k >= orders[0]:
             best = shortest(found())
             climbing = [ladder for ladder in climbing if ladder.promising(k, best)]
@@ -153,6 +158,8 @@ def search(
             break
         _climb(climbing, k, best.length if k >= orders[0] else math.inf, threaded)
         advance(0.9 * 12 / ((k + 11) * (k + 12)))
+    if known:
+        ladders[forms.index(known.form)].keep(known)
     previous = math.inf
     while (best := shortest(found())).length < previous - 0.5 and orders[-1] > 1:
         previous = best.length

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.special import multigammaln
+from scipy.optimize import minimize
+from scipy.special import multigammaln, softmax
 
 from mml_literate.mce.families.base import LOG_2PI, Attribute
 from mml_literate.mce.families.correlated import CorrelatedGaussians, _log_volume
@@ -146,7 +147,13 @@ def test_labels_cost_what_a_polya_urn_gives():
     model = Model(Table((), np.empty((0, 25)), np.ones(25)), "diagonal")
     chance = np.prod([(np.sum(labels[:i] == j) + 4) / (i + 4 * k) for i, j in enumerate(labels)])
     weight, cost, misfit = model._labels(np.bincount(labels))
-    np.testing.assert_allclose(model.estimate(model.hard(labels, k)).weight, (np.bincount(labels) + 0.5) / 26.5)
+
+    def mml87(logits):
+        w = softmax(logits)
+        return -stats.dirichlet.logpdf(w, [4] * k) - np.log(w).sum() / 2 - np.log(w[labels]).sum()
+
+    best = softmax(minimize(mml87, np.zeros(k)).x)
+    np.testing.assert_allclose(model.estimate(model.hard(labels, k)).weight, best, atol=1e-5)
     assert misfit == pytest.approx(-np.log(weight[labels]).sum())
     assert cost + misfit == pytest.approx(-np.log(chance * 2.0**-k * 6))
 
