@@ -44,8 +44,8 @@ export: $(VENV)/.dev  ## Format and clean the notebooks, then write the package 
 	$(BIN)/ruff format -q . .ci
 	$(BIN)/python .ci/export.py
 
-bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ..."] [SERIES=folder]
-	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(SERIES),--series "$(SERIES)")
+bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ..."] [SERIES=folder] [LABELLED=folder]
+	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(SERIES),--series "$(SERIES)") $(if $(LABELLED),--labelled "$(LABELLED)")
 
 tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the notebooks draw: make tables [TABLES=file.nc]
 	$(BIN)/python -c "from mml_literate.segmentation import grouping_tables; \

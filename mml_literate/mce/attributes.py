@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln, ndtr
+from scipy.special import ndtr
 
 from ..core.accuracy import distinct_gaps, recorded_step
 from ..core.checks import check_choice, check_positive, warn
 from ..core.columns import Column, read_column
 from ..core.lengths import Booleans, Floats, log_binomial
 from .families.base import Attribute
-from .fitting.mixture import FAMILIES, Model, Table
+from .families.discrete import states_length
+from .fitting.mixture import FAMILIES, Fit, Model, Table, shortest
 
 # %% ../../nbs/mce/01_attributes.ipynb #d7af462e
 def tame(values: Floats) -> Booleans:
@@ -66,9 +67,10 @@ def _attribute(name: str, kind: str, x: Floats, weights: Floats, accuracy: float
     mean = float(np.average(unit, weights=weights))
     sd = math.sqrt(np.average((unit - mean) ** 2, weights=weights) + (step / width) ** 2 / 12) * width
     span = max(width, 5 * sd * (1 + 12 / max(len(np.unique(x)), 2)))
-    scale = max(sd, reach * 1e-100)  # The square of a wild value must not overflow.
+    if reach * 1e-100 > sd:  # Its square would overflow.
+        raise ValueError(f"Column {name!r} has a value {reach:.3g} away from the others; if it means missing, use NaN.")
     offset, reach = float(x.min()) + mean * width, 0.0 if kept.all() else reach
-    return Attribute(name, kind, max(step, scale * 1e-100), offset, scale, max(span, scale * 1e-98), reach=reach)
+    return Attribute(name, kind, max(step, sd * 1e-100), offset, sd, span, reach=reach)
 
 
 def _number_text(value: float) -> str:
@@ -102,17 +104,17 @@ def encode(attribute: Attribute, column: Column) -> Floats:
     return column.values
 
 # %% ../../nbs/mce/01_attributes.ipynb #011acb71
-def _alone(attribute: Attribute, x: Floats, weights: Floats) -> float:
-    """The length of sorted, distinct values in the best mixture of up to four classes."""
-    model, best = Model(Table((attribute,), x[None], weights), "diagonal"), math.inf
+def _alone(attribute: Attribute, x: Floats, weights: Floats) -> list[Fit]:
+    """Mixtures of up to four classes for sorted, distinct values."""
+    model, best, fits = Model(Table((attribute,), x[None], weights), "diagonal"), math.inf, []
     rank = (weights.cumsum() - weights / 2) / weights.sum()
     for k in range(1, 5):
         share = model.hard((rank * k).astype(int), k) + 0.01 * weights
-        length = model.improve(share / (1 + 0.01 * k), 40, 0.05, best).length
-        if k > 2 and length > best:
+        fits.append(model.improve(share / (1 + 0.01 * k), 40, 0.05, best))
+        if k > 2 and fits[-1].length > best:
             break
-        best = min(best, length)
-    return best
+        best = shortest(fits).length
+    return fits
 
 
 def _wraps(x: Floats, weights: Floats, period: float) -> bool:
@@ -126,15 +128,13 @@ def _wraps(x: Floats, weights: Floats, period: float) -> bool:
     return bool(both_sides and period - (x[-1] - x[0]) < min(x[5] - x[0] + x[-1] - x[-6], period / 20))
 
 # %% ../../nbs/mce/01_attributes.ipynb #4fe497a6
-def _states_length(gaussian: Attribute, x: Floats, weights: Floats) -> float:
-    """The length of sorted, distinct values as states; infinite if one rounded Gaussian is shorter."""
-    n, step = weights.sum(), gaussian.accuracy
-    naming = log_binomial(max(round(np.ptp(x) / step) - 1, len(x) - 2), len(x) - 2)
-    length = naming + gammaln(n + len(x)) - gammaln(len(x)) - gammaln(weights + 1).sum()
-    sd = math.sqrt(max(gaussian.scale**2 - step**2 / 6, step**2 / 12))  # The scale counts the rounding twice.
-    distance = np.abs(x - gaussian.offset)
-    cells = np.maximum(ndtr((step / 2 - distance) / sd) - ndtr((-step / 2 - distance) / sd), 1e-300)
-    return float(length) if length < math.log(n) - weights @ np.log(cells) else math.inf
+def _by_cells(gaussian: Attribute, fit: Fit, x: Floats, weights: Floats) -> float:
+    """The length of a Gaussian mixture when each value is charged the exact probability of its cell."""
+    (mean, variance), step = fit.estimates[0].parameters, gaussian.accuracy / gaussian.scale
+    sd = np.sqrt(np.maximum(variance - step**2 / 6, step**2 / 12))  # The variance counts the rounding twice.
+    distance = np.abs((x - gaussian.offset) / gaussian.scale - mean)
+    cells = fit.weight @ (ndtr((step / 2 - distance) / sd) - ndtr((-step / 2 - distance) / sd))
+    return fit.cost - float(weights @ np.log(cells + 1e-300))
 
 
 def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | None) -> str:
@@ -143,20 +143,25 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     few = accuracy is None and weights.sum() >= 10 and len(x) <= 12
     if few and (len(x) == 2 or (len(x) == 3 and evenly_spaced(x))):
         return "multistate"
-    few = few and weights.sum() >= 3 * len(x) and (evenly_spaced(x) or not np.any(x % 1))
+    places = round(np.ptp(x) / step) + 1 if few and (step := recorded_step(x)) else math.inf
+    scale = places <= min(12, weights.sum() / 3)
     kinds = [kind for kind, period in _PERIODS.items() if _wraps(x, weights, period)][:1]
     counts = not kinds and column.kind == "count" and accuracy in (None, 1) and x[0] <= 10
-    if not (kinds or counts or few):
+    if not (kinds or counts or scale):
         return "gaussian"
     gaussian = _attribute(column.name, "gaussian", x, weights, accuracy)
     if counts and not gaussian.reach and gaussian.accuracy <= 1.5 and gaussian.scale >= math.sqrt(gaussian.offset / 2):
         kinds = ["poisson"]  # The counts are neither too coarse nor too narrow for it.
-    lengths = {"multistate": _states_length(gaussian, x, weights)} if few else {}
-    for kind in kinds:
-        lengths[kind] = _alone(_attribute(column.name, kind, x, weights, accuracy), x, weights) + 3 * (kind in _PERIODS)
-    if not lengths:
+    if not (kinds or scale):
         return "gaussian"
-    lengths["gaussian"] = _alone(gaussian, x, weights)
+    fits = _alone(gaussian, x, weights)
+    lengths = {"gaussian": shortest(fits).length}
+    for kind in kinds:
+        other = _attribute(column.name, kind, x, weights, accuracy)
+        lengths[kind] = shortest(_alone(other, x, weights)).length + 3 * (kind in _PERIODS)
+    if scale:
+        length = float(states_length(weights) + log_binomial(places - 2, len(x) - 2))
+        lengths |= {"multistate": length} if all(length < _by_cells(gaussian, f, x, weights) for f in fits) else {}
     return min(lengths, key=lengths.__getitem__)
 
 # %% ../../nbs/mce/01_attributes.ipynb #76897cfd

@@ -74,7 +74,7 @@ def _distances(result: xr.Dataset) -> Floats:
 
 # %% ../../nbs/mce/09_groups.ipynb #96e482d0
 SEPARATE = math.log(2)
-_DENT = 50.0
+_DENT, _DEEPEST_DENT = 50.0, 2.5
 
 
 def _heaviest_first(side: Integers, weight: Floats) -> Integers:
@@ -91,8 +91,9 @@ def _tree(result: xr.Dataset) -> tuple[Integers, Floats]:
     levels, depths = [_heaviest_first(side, weight)], [0.0]
     for _ in range(len(top) - 1):
         lower = np.minimum(summit, summit[:, None])
-        dented = np.maximum(np.maximum(np.maximum(top, top[:, None]), lower) - passes - dent, of_states)
-        depth = np.where(side == side[:, None], np.inf, np.minimum(lower - passes, dented))
+        valley, step = lower - passes, np.maximum(np.maximum(top, top[:, None]) - lower, 0)
+        dented = np.maximum(valley - np.minimum(dent - step, _DEEPEST_DENT), of_states)
+        depth = np.where(side == side[:, None], np.inf, np.minimum(valley, dented))
         a, b = np.unravel_index(depth.argmin(), depth.shape)
         joined = (side == side[a]) | (side == side[b])
         side[joined], summit[joined] = side[a], summit[joined].max()

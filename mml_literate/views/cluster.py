@@ -76,7 +76,7 @@ def _colours(result: xr.Dataset) -> list[Any]:
     from matplotlib.colors import to_rgb
 
     group, k = result["class_group"].values, result.sizes["component"]
-    hue = group if 1 < int(result["n_groups"]) < k else np.arange(k)
+    hue = group if 1 < int(result["n_groups"]) < min(k, len(PALETTE)) else np.arange(k)
     hue = hue % (len(PALETTE) - 1 if hue.max() >= len(PALETTE) else len(PALETTE))  # Yellow has no paler shade.
     colours = []
     for j in range(k):

@@ -12,6 +12,7 @@ def main():
     parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
     parser.add_argument("only", nargs="*", help=f"some of: {', '.join(names)}")
     parser.add_argument("--series", type=Path, help="a folder of series of the Turing Change Point Dataset")
+    parser.add_argument("--labelled", type=Path, help="a folder of CSV tables whose column `class` is the truth")
     options = parser.parse_args()
     if unknown := set(options.only) - set(names):
         parser.error(f"no benchmark is called {', '.join(sorted(unknown))}; choose from {', '.join(names)}")

@@ -1,9 +1,10 @@
-"""mml.cluster: accuracy, speed against scikit-learn, memory, and the chains."""
+"""mml.cluster: accuracy, false classes, groups, speed against scikit-learn, memory, and the chains."""
 
 import time
 import warnings
 
 import numpy as np
+import pandas as pd
 from sklearn.datasets import load_breast_cancer, load_iris, load_wine
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
@@ -13,7 +14,9 @@ from mml_literate.core.lengths import probabilities
 from mml_literate.mce.fitting.mixture import Model
 from mml_literate.mce.rows import read_rows
 from tests.benchmarks.measure import fresh_process, report, seconds
+from tests.mce.clouds import CLOUDS, rings, two
 from tests.mce.oracles import enumerated_probability
+from tests.mce.surveys import SURVEYS
 
 LONG = """
 import numpy as np, mml_literate as mml
@@ -57,11 +60,50 @@ def accuracy():
         report(f"  scikit-learn by BIC on standardised, complete rows, {peer.n_components} classes", score)
 
 
+def false_classes():
+    for maker in SURVEYS:
+        made = [maker(np.random.default_rng(seed)) for seed in range(10)]
+        right = sum(cluster(data, rng=seed).n_classes == len(set(truth)) for seed, (data, truth) in enumerate(made))
+        report(f"{maker.__name__.replace('_', ' ')}: seeds of 10 with the right k", int(right), target=">= 9")
+
+
+def groups():
+    def found(x, truth):
+        result = cluster(x)
+        return result.n_groups.item() == len(set(truth)) and adjusted_rand_score(truth, result.group) > 0.85
+
+    for n, seeds in [(500, range(100, 120)), (5000, range(100, 104)), (50_000, range(100, 101))]:
+        rngs, of = [np.random.default_rng(seed) for seed in seeds], f"of {len(seeds)}"
+        for cloud in CLOUDS:
+            name = f"{cloud.__name__.replace('_', ' ')}, {n:,} rows"
+            report(f"{name}: one group", sum(found(cloud(rng, n), np.zeros(n)) for rng in rngs), of, ">= 85%")
+            report("  two such clouds: two groups", sum(found(*two(cloud, rng, n)) for rng in rngs), of)
+        report(f"two rings, {n:,} rows: two groups", sum(found(*rings(rng, n)) for rng in rngs), of)
+
+
+def labelled(folder):
+    """Scores on each CSV file of a folder, whose column `class` is the truth, averaged over five seeds."""
+    scores, steady = [], 0
+    for path in sorted(folder.glob("*.csv")):
+        truth = (table := pd.read_csv(path)).pop("class")
+        results = [cluster(table, rng=seed) for seed in range(5)]
+        scores.append([np.mean([adjusted_rand_score(truth, r[name]) for r in results]) for name in ("label", "group")])
+        spread = np.ptp([result.message_length.item() for result in results])
+        steady += spread < 10
+        found = f"{results[0].n_classes.item()} classes in {results[0].n_groups.item()} groups"
+        report(f"{path.stem}: {found}; seeds differ by {spread:.0f} nits", "{:.2f}, {:.2f}".format(*scores[-1]))
+    if not scores:
+        raise SystemExit(f"{folder} holds no CSV file.")
+    report("Mean adjusted Rand index of the classes", np.mean(scores, axis=0)[0], target=">= 0.41")
+    report("  and of the groups", np.mean(scores, axis=0)[1], target=">= 0.44")
+    report("Tables on which five seeds end within 10 nits", int(steady), f"of {len(scores)}", ">= 15 of 18")
+
+
 def speed():
     x = mml.mce.paper_problem(rng=0)[0].to_numpy()
     ours, theirs = seconds(lambda: cluster(x)), seconds(lambda: swept(x), repeat=2, warm=False)
     report("The paper's problem", ours, "s")
-    report("  times faster than GaussianMixture(n_init=5), k = 1..12, three forms", theirs / ours, target=">= 8")
+    report("  times faster than GaussianMixture(n_init=5), k = 1..12, three forms", theirs / ours, target=">= 15")
     scope = {}
     exec(LONG, scope)
     times = [seconds(lambda n=n: cluster(scope["long_table"](n)), repeat=1, warm=False) for n in (25_000, 100_000)]
@@ -97,3 +139,7 @@ def run(options):
         speed()
         accuracy()
         chains()
+        false_classes()
+        groups()
+        if options.labelled:
+            labelled(options.labelled)

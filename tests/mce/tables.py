@@ -46,9 +46,8 @@ def thin_beside_wide_rotated(rng):
 
 def strings_beside_numbers(rng):
     truth = np.arange(300) % 3
-    colour = np.array(["red", "red", "blue"])[truth]
-    shape = np.array(["round", "round", "square"])[truth]
-    return pd.DataFrame({"size": rng.normal(8 * (truth == 0)), "colour": colour, "shape": shape}), truth
+    answers = np.where((truth == 2)[:, None] != (rng.random((300, 7)) < 0.05), "yes", "no")
+    return pd.DataFrame(answers).assign(size=rng.normal(8 * (truth == 0))), truth
 
 
 def angles_around_pi(rng):

@@ -62,7 +62,8 @@ def test_weights_are_repeats(digits, method):
     repeated = mml.cluster(x.repeat(weights, axis=0), method=method, rng=0)
     assert np.isclose(weighted.message_length, repeated.message_length) and np.allclose(weighted.mu, repeated.mu)
     if digits:  # Among whole numbers, a heavy row may be a class.
-        assert weighted.n_classes == 3 and abs(weighted.weight[0] - weights[::3].sum() / weights.sum()) < 0.01
+        assert weighted.n_classes == 3
+        assert abs(weighted.weight[0] - (weights[::3].sum() + 3.5) / (weights.sum() + 3 * 3.5)) < 0.001
 
 
 def test_survey_weights_invent_no_classes():
@@ -128,6 +129,7 @@ def test_a_column_that_one_class_lacks(covariance):
         (X, {"n_draws": 100}, "belong to method='mce'"),
         (X, {"method": "mce", "schedule": "slow"}, "schedule='slow' is not known"),
         (X.T, {"covariance": "full"}, "2 more rows than Gaussian columns"),
+        (np.r_[X[:, 0], 1e200], {}, "has a value 1e.200 away from the others"),
         ([1.0, np.inf], {}, "infinite at position 1"),
     ],
 )

@@ -49,13 +49,27 @@ def test_a_loaded_result_is_whole(options, tmp_path):
     xr.testing.assert_identical(loaded, result)
     assert loaded.observation.timezone == "Europe/Berlin"
     predicted = loaded.mml.predict(FRAME[FRAME.columns[::-1]])
-    xr.testing.assert_allclose(predicted, result[["label", "membership", "log_density"]])
+    xr.testing.assert_allclose(predicted, result[["label", "group", "membership", "log_density"]])
     pd.testing.assert_frame_equal(loaded.mml.summary(), result.mml.summary())
     pd.testing.assert_frame_equal(loaded.mml.alternatives(), result.mml.alternatives())
     figure = Figure()
     assert loaded.mml.plot(figure, x="größe $x$", y="depth").get_xlabel() == r"größe \$x\$"
     figure.savefig(tmp_path / "plot.png")
     assert len(figure.axes) == 2 + ("chain" in loaded.dims)
+
+
+def test_a_series_is_one_row_or_the_only_column(result):
+    for place in range(3):
+        one, expected = result.mml.predict(FRAME.iloc[place]), result.mml.predict(FRAME.iloc[[place]])
+        xr.testing.assert_equal(one, expected)
+    depth = mml.cluster(FRAME.depth, rng=0)
+    for new, n in [(FRAME.depth, 240), (FRAME.iloc[0], 1), (FRAME.depth.iloc[:1], 1), (pd.Series({"depth": 1.0}), 1)]:
+        assert depth.mml.predict(new).sizes["observation"] == n
+    x = blobs(np.random.default_rng(0))[0]
+    plain = mml.cluster(x, rng=0)
+    assert plain.mml.predict(pd.Series(x[4])).label == plain.label[4]
+    with pytest.raises(ValueError, match="lack the column"):
+        result.mml.predict(FRAME.iloc[0].drop("depth"))
 
 
 def test_a_new_category_is_a_missing_value(result):

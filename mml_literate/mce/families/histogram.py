@@ -10,11 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from ...core.lengths import Floats, Integers
 from ...core.running import kernel
 from .base import Attribute
+from .discrete import states_length
 
 # %% ../../../nbs/mce/families/11_histogram.ipynb #acd7fae4
 class Histogram(NamedTuple):
@@ -62,7 +62,7 @@ def _length(edges: Floats, counts: Floats, places: int) -> float:
     """The length of a histogram and of its values, as densities."""
     n, m = counts.sum(), len(counts)
     stating = 2 * math.log(n + 1) + 3 + m * math.log(2) + (m - 1) * math.log(places)
-    return float(stating + gammaln(n + m) - gammaln(m) - gammaln(counts + 1).sum() + counts @ np.log(np.diff(edges)))
+    return float(stating + states_length(counts) + counts @ np.log(np.diff(edges)))
 
 # %% ../../../nbs/mce/families/11_histogram.ipynb #eb7a77e4
 def _one_peak(edges: Floats, counts: Floats, top: int) -> Integers:

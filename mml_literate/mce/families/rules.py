@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaln
 
 from ...core.lengths import Booleans, Floats, Integers, log_binomial
 from .base import Attribute
+from .discrete import states_length
 
 # %% ../../../nbs/mce/families/12_rules.ipynb #e3f1cc20
 class Rules(NamedTuple):
@@ -45,12 +45,6 @@ class Rules(NamedTuple):
         return sent, sent * np.where(x == foretold, -math.log(self.reliability), wrong)
 
 # %% ../../../nbs/mce/families/12_rules.ipynb #8eb7b817
-def _states_length(counts: Floats) -> Floats:
-    """The length of values with these counts of their states, along the last axis."""
-    m = counts.shape[-1]
-    return gammaln(counts.sum(axis=-1) + m) - gammaln(m) - gammaln(counts + 1).sum(axis=-1)
-
-
 class Ruled(NamedTuple):
     """Rules; the length of them and the values that they send; and that of the whole column, the rest in one class."""
 
@@ -61,11 +55,9 @@ class Ruled(NamedTuple):
 
 def _priced(rules: Rules, naming: float, m: int, right: float, wrong: float, rest: Floats) -> Ruled:
     """``right`` and ``wrong`` count the rows that the rules send, and ``rest`` the states of the others."""
-    length = (
-        naming + len(rules.state) * math.log(m) + _states_length(np.array([right, wrong])) + wrong * math.log(m - 1)
-    )
+    length = naming + len(rules.state) * math.log(m) + states_length(np.array([right, wrong])) + wrong * math.log(m - 1)
     reliability = min((right + 0.5) / (right + wrong + 1), 1 - 1e-15)
-    return Ruled(rules._replace(reliability=reliability), float(length), float(length + _states_length(rest)))
+    return Ruled(rules._replace(reliability=reliability), float(length), float(length + states_length(rest)))
 
 # %% ../../../nbs/mce/families/12_rules.ipynb #65a4d7c5
 def _commonest(parent: Integers, x: Integers, weights: Floats, m: int) -> tuple[Integers, Integers, Floats, Floats]:
@@ -138,6 +130,6 @@ def find_rules(
     largest = [each[1:] for each in sorted(pure, reverse=True)[:_MOST_GATHERED]]
     n_choices = sum(len(parent.states) for parent in parents)
     gathered = list(_gathered(largest, n_choices, columns, x, weights, m)) if pure else []
-    plain = _states_length(np.bincount(x, weights, m))
+    plain = states_length(np.bincount(x, weights, m))
     best = [min(kind, key=lambda ruled: ruled.total) for kind in (whole, gathered) if kind]
     return sorted((ruled for ruled in best if ruled.total < plain), key=lambda ruled: ruled.total)

@@ -38,7 +38,7 @@ def _shake(model: Model, fit: Fit, change: int, rng: np.random.Generator) -> Flo
     return np.vstack([share, moved])
 
 # %% ../../../nbs/mce/fitting/06_shaking.ipynb #4f2cfa33
-_PATIENCE = 25
+_PATIENCE = 5
 _EFFORT = 1e9
 _SLACK = 5.0
 
@@ -49,7 +49,7 @@ def shaken(model: Model, fit: Fit, orders: range, rng: np.random.Generator) -> F
     width = len(table.attributes) + table.n_gaussian**2 / 8 * fit.form.endswith("full")
     for _ in range(int(_EFFORT / (10 * fit.k * (len(table.weights) + 200) * (width + 10)))):
         change, failures = int(rng.choice([-1, 0, 0, 0, 1])), failures + 1
-        if failures > _PATIENCE * (best.k - 1):
+        if failures > _PATIENCE * best.k**2:
             break
         if fit.k + change not in orders or fit.k < 2 or not model.fills(share := _shake(model, fit, change, rng)):
             continue
