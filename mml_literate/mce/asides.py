@@ -38,7 +38,7 @@ def class_variables(table: Table, fit: Fit, prefix: str = "") -> xr.Dataset:
             once |= {"correlation": np.eye(len(owners))[None]} if correlated else {}
             given, named = named, {name: values.repeat(fit.k, axis=0) for name, values in once.items()}
             for name, values in given.items():
-                named[name][:, *np.ix_(*[np.isin(owners, inner)] * (values.ndim - 1))] = values
+                named[name][np.ix_(np.arange(fit.k), *[np.isin(owners, inner)] * (values.ndim - 1))] = values
         dims = (f"{prefix}component", family.dimension, f"other_{family.dimension}")
         for name, values in named.items():
             classes[prefix + name] = (dims[: values.ndim], values)

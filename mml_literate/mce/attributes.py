@@ -272,7 +272,11 @@ def read_table(
     left_out = {name: "ignored" for name in names if kinds.get(name) == "ignore" or name in ignored}
     named = zip(names, frame.items(), strict=True)
     columns = [read_as(name, series, kinds.get(name)) for name, (_, series) in named if name not in left_out]
-    categories = [column for column in columns if len(column.states) > 2]
+    categories = [
+        column
+        for column in columns
+        if len(column.states) > 2 and not _unusable(column, column.values[~np.isnan(column.values)])
+    ]
     for column in columns:
         name = column.name
         coded = name not in kinds and name not in steps and _codes_a_category(column, categories)

@@ -66,10 +66,8 @@ class DispersedCounts(Poissons):
         stating += np.maximum(cost - np.log1p(rate * dispersion) / 2, 0) - math.log(_DISPERSED)
         cost = cost - math.log1p(-_DISPERSED)
         dispersed = stating + least < cost + misfit
-        cost, misfit, n_free = (
-            np.where(dispersed, *pair).sum(axis=(-2, -1)) for pair in [(stating, cost), (least, misfit), (2, 1)]
-        )
-        return Estimate((rate, dispersion * dispersed), cost, misfit, n_free)
+        cost, misfit = np.where(dispersed, [stating, least], [cost, misfit]).sum(axis=(-2, -1))
+        return Estimate((rate, dispersion * dispersed), cost, misfit, np.sum(dispersed + 1.0, axis=(-2, -1)))
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         if not parameters[1].any():

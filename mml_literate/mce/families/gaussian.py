@@ -168,7 +168,11 @@ class Gaussians(Family):
         return deviation**2 - variance[:, None]
 
     def embedding(self) -> Floats:
-        return np.nan_to_num(self.x).clip(-2 * self.span[:, None], 2 * self.span[:, None])
+        """Wild values are drawn in by a logarithm, lest they drown all other distances."""
+        x, far = np.nan_to_num(self.x), 2 * self.span[:, None]
+        if not (np.abs(x) > far).any():
+            return x
+        return np.clip(x, -far, far) * (1 + np.log(np.maximum(np.abs(x) / far, 1)))
 
     def describe(self, parameters: tuple[Floats, ...]) -> dict[str, Floats]:
         return {"mu": self.offset + self.scale * parameters[0], "sigma": self.scale * np.sqrt(parameters[1])}

@@ -25,7 +25,7 @@ class Histogram(NamedTuple):
 
     def lengths(self, x: Floats) -> Floats:
         """Minus the log density of each value; 0 for a missing one."""
-        half, spare = (self.edges[-1] - self.edges[0]) / 2, max(1 - self.density @ np.diff(self.edges), 1e-15)
+        half, spare = (self.edges[-1] - self.edges[0]) / 2, max(1 - float(self.density @ np.diff(self.edges)), 1e-15)
         tails = math.log(spare / math.pi / half) - 2 * np.log(np.hypot(1, (x - self.edges[0]) / half - 1))
         place = np.searchsorted(self.edges, x, side="right") - 1
         inside = (place >= 0) & (place < len(self.density))
@@ -39,7 +39,9 @@ _PLACES = 100
 def _grid(attribute: Attribute, low: float, high: float) -> Floats:
     """The places at which a bin may end. Each lies between two cells of the accuracy."""
     step, unit = attribute.accuracy, (attribute.span if attribute.type == "poisson" else attribute.scale) / 2
-    bent = np.linspace(*np.arcsinh((np.array([low, high]) - attribute.offset) / unit), _PLACES - 1)
+    bent = np.linspace(
+        math.asinh((low - attribute.offset) / unit), math.asinh((high - attribute.offset) / unit), _PLACES - 1
+    )
     last = round((high - low) / step) + 1.0
     cells = np.rint((attribute.offset + unit * np.sinh(bent) - low) / step).clip(0, last)
     return np.unique(low + step * (np.r_[0, 1, cells, last - 1, last] - 0.5))

@@ -42,7 +42,7 @@ class Rules(NamedTuple):
         x, foretold = columns[attribute.name], self.foretold(columns)
         wrong = math.log(len(attribute.states) - 1) - math.log1p(-self.reliability)
         sent = (foretold >= 0) & ~np.isnan(x)
-        return sent, sent * np.where(x == foretold, -math.log(self.reliability), wrong)
+        return sent, np.where(sent, np.where(x == foretold, -math.log(self.reliability), wrong), 0.0)
 
 # %% ../../../nbs/mce/families/12_rules.ipynb #8eb7b817
 class Ruled(NamedTuple):
@@ -60,10 +60,14 @@ def _priced(rules: Rules, naming: float, m: int, right: float, wrong: float, res
     return Ruled(rules._replace(reliability=reliability), float(length), float(length + states_length(rest)))
 
 # %% ../../../nbs/mce/families/12_rules.ipynb #65a4d7c5
+def _counts(x: Integers, weights: Floats, m: int = 0) -> Floats:
+    return np.bincount(x, weights, m).astype(float)
+
+
 def _commonest(parent: Integers, x: Integers, weights: Floats, m: int) -> tuple[Integers, Integers, Floats, Floats]:
     """The parent's states that occur; and in each, the child's commonest state, its count and the count of the rest."""
     place, pairs = pd.factorize(parent * m + x)
-    counts = np.bincount(place, weights)
+    counts = _counts(place, weights)
     order = np.lexsort((pairs, -counts, pairs // m))
     first = np.flatnonzero(np.diff(pairs[order] // m, prepend=-1))
     top = order[first]
@@ -93,12 +97,12 @@ def _gathered(
     """Each leading run of the (parent, its state, the child's state) that have no exception."""
     fits, weights = np.array([columns[name] == value for name, value, _ in pure]), weights.copy()
     names, values, states = (np.array(each) for each in zip(*pure, strict=True))
-    rest, taken = np.bincount(x, weights, m), list[int]()
+    rest, taken = _counts(x, weights, m), list[int]()
     surprise, n = np.log((rest.sum() + 1) / (rest + 0.5))[states], rest.sum()
     while (saving := fits @ weights * surprise).max() > 0:
         taken.append(int(saving.argmax()))
         weights[fits[taken[-1]]] = 0
-        rest = np.bincount(x, weights, m)
+        rest = _counts(x, weights, m)
         rules = Rules(tuple(names[taken].tolist()), values[taken] - 0.5, values[taken] + 0.5, states[taken])
         naming = math.log(len(taken) * (len(taken) + 1)) + float(log_binomial(n_choices, len(taken)))
         yield _priced(rules, naming, m, n - rest.sum(), 0.0, rest)
@@ -120,16 +124,17 @@ def find_rules(
         own, counted, naming = columns[parent.name][known], weights[known], math.log(2 * len(parents))
         if parent.states:
             seen, state, right, wrong = _commonest(own.astype(np.int64), x[known], counted, m)
-            rules, n_right = Rules((parent.name,) * len(seen), seen - 0.5, seen + 0.5, state), right.sum()
+            low = seen.astype(float) - 0.5
+            rules, n_right = Rules((parent.name,) * len(seen), low, low + 1, state), right.sum()
             pure += [(right[i], parent.name, seen[i], state[i]) for i in np.flatnonzero(wrong < 1e-9 * right)]
         else:
             rules, n_right = _bands(parent.name, own, x[known], counted, m)
             naming += (len(rules.state) - 1) * math.log(len(own))
-        rest = np.bincount(x[~known], weights[~known], m)
+        rest = _counts(x[~known], weights[~known], m)
         whole.append(_priced(rules, naming, m, n_right, max(counted.sum() - n_right, 0), rest))
     largest = [each[1:] for each in sorted(pure, reverse=True)[:_MOST_GATHERED]]
     n_choices = sum(len(parent.states) for parent in parents)
     gathered = list(_gathered(largest, n_choices, columns, x, weights, m)) if pure else []
-    plain = states_length(np.bincount(x, weights, m))
+    plain = states_length(_counts(x, weights, m))
     best = [min(kind, key=lambda ruled: ruled.total) for kind in (whole, gathered) if kind]
     return sorted((ruled for ruled in best if ruled.total < plain), key=lambda ruled: ruled.total)

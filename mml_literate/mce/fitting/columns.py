@@ -100,7 +100,7 @@ def _ways(table: Table) -> tuple[list[list[Aside]], list[Aside]]:
     start = [[way for way in own if way.rules and way.rules.reliability > 0.95][-1:] for own in ways]
     if 0 < len(ways) <= _WIDEST:
         # A column that its rules send whole is no reason to keep its parent.
-        alone = ~_related(table)[:, [not own or not own[0].once for own in start]].any(axis=1)
+        alone = [not row.any() for row in _related(table)[:, [not own or not own[0].once for own in start]]]
         for place, (attribute, idle) in enumerate(zip(table.attributes, alone, strict=True)):
             if not attribute.states:
                 way, idle = _number_way(attribute, table.values[place], table.weights, idle)

@@ -109,6 +109,18 @@ def test_a_coarse_measurement_is_no_rating():
     assert set(read_rows(frame).columns.values()) == {"gaussian"}
 
 
+def test_a_measurement_for_each_date_stays_one():
+    day = np.arange(300) % 30
+    frame = {"day": [f"2024-01-{each + 1}" for each in day], "rain": np.random.default_rng(0).normal(size=30)[day]}
+    with pytest.warns(mml.MMLWarning):
+        assert read_rows(frame).columns == {"day": "a date", "rain": "gaussian"}
+
+
+def test_classes_among_wild_values_are_found():
+    centres = np.r_[np.zeros(340), np.full(30, 1e6), np.full(30, 1e6 + 20)]
+    assert mml.cluster(np.random.default_rng(0).normal(centres), rng=0).n_classes == 3
+
+
 def test_crowded_rows_are_no_copies_but_their_copies_are():
     x = rounded_and_correlated(np.random.default_rng(1))[0]
     assert len(np.unique(x, axis=0)) < 5500 and not read_rows(x).copies
