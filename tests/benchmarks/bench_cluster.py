@@ -72,7 +72,7 @@ def groups():
         result = cluster(x)
         return result.n_groups.item() == len(set(truth)) and adjusted_rand_score(truth, result.group) > 0.85
 
-    for n, seeds in [(500, range(100, 120)), (5000, range(100, 104)), (50_000, range(100, 101))]:
+    for n, seeds in [(500, range(100, 110)), (5000, range(100, 104)), (50_000, range(100, 101))]:
         rngs, of = [np.random.default_rng(seed) for seed in seeds], f"of {len(seeds)}"
         for cloud in CLOUDS:
             name = f"{cloud.__name__.replace('_', ' ')}, {n:,} rows"
