@@ -74,6 +74,7 @@ def as_text(result: xr.Dataset) -> str:
     family = f", family {result['family'].item()}" if "family" in result and result["family"].size == 1 else ""
     legend = "\nWith probability 95%, a segment starts between earliest and latest." * (one == "segment" and count > 1)
     choice = f"{count} {one if count == 1 else things} in {result['label'].size:,} rows{family}"
+    choice += f", forming {(n := int(result['n_groups']))} group{'s' * (n > 1)}" if "n_groups" in result else ""
     parts, criterion = _table(result.mml.summary().reset_index()) + legend, result.attrs.get("criterion", "mml")
     if criterion == "least_squares":
         return f"{choice}; the sum of squares is {_number(length)}.\n\n{parts}"
@@ -104,6 +105,7 @@ def as_json(result: xr.Dataset, notices: Sequence[str] = ()) -> str:
         cuts = {"position": result["cut"], "lower": result["cut_lower"], "upper": result["cut_upper"]}
         report["cuts"] = _records(pd.DataFrame({"label": load_labels(result["cut_label"]), **cuts}))
     report |= {"orders": _records(_orders(result)), "labels": result["label"].values.tolist(), "notices": list(notices)}
+    report |= {"groups": result["group"].values.tolist()} if "group" in result else {}
     return json.dumps(report, allow_nan=False, default=str)
 
 # %% ../../../nbs/io/cli/02_report.ipynb #d7de7474
@@ -120,6 +122,7 @@ def labelled_rows(rows: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     added = {"label": result["label"].to_numpy()}
     if result_kind(result) == "cluster":
         added["probability"] = result["membership"].max("component").to_numpy()
+        added["group"] = result["group"].to_numpy()
     else:
         parts = column_results(result)
         added |= {"fitted" + f"_{name}" * (len(parts) > 1): _fitted(part) for name, part in parts}

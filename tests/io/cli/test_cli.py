@@ -99,6 +99,8 @@ def test_cluster_keeps_the_order_of_the_rows(run, report):
     saved = pd.read_csv("rows.csv")
     assert status == 0 and out.startswith("2 classes") and os.path.getsize("rows.svg")
     assert saved["label"].tolist() == labels and saved[list(table)].equals(table) and saved["probability"].min() > 0.99
+    assert "forming 2 groups" in out and saved["group"].tolist() == labels
+    assert report("cluster", "rows.xlsx", "--column", "x,y")["groups"] == labels
 
 
 def test_saved_results(run):
