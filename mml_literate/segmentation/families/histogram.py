@@ -85,7 +85,7 @@ class Histogram(Family):
         before *= self.contexts > 1
         counts, n = np.bincount(bins), bins.size
         rare = before[:-1] != np.bincount(before).argmax()  # How often do the rarer contexts repeat?
-        self.stay = float(np.count_nonzero(rare & (before[1:] == before[:-1])) / max(np.count_nonzero(rare), 1))
+        self.stay = float(np.mean((before[1:] == before[:-1])[rare])) if rare.any() else 0.0
         self.size, self.n_contexts = counts.size, int(before.max()) + 1
         self.codes = before * (self.size + 1) + 1 + bins
         self.each = (unordered_length(signal) - gammaln(n + 1) + gammaln(counts + 1).sum()) / n

@@ -64,7 +64,7 @@ def _days(span: Any, year: float) -> float:
 
 def read_periods(period: Any, clock: Clock) -> tuple[float, ...]:
     """The periods that a user has given, in the clock's steps."""
-    found = []
+    found, longest = [], max(np.ptp(clock.ticks) + 1, clock.ticks.size)
     for given in period if isinstance(period, list | tuple | np.ndarray) else [] if period is None else [period]:
         if isinstance(given, str | timedelta | np.timedelta64):
             days = _days(given, clock.year)
@@ -77,10 +77,10 @@ def read_periods(period: Any, clock: Clock) -> tuple[float, ...]:
             raise TypeError(
                 f"period must be 'auto', None, a number of rows or a span of time, but {given!r} was given."
             )
-        if not 2 <= steps <= np.ptp(clock.ticks) + 1:
+        if not 2 <= steps <= longest:
             raise ValueError(
                 f"period={given!r} is {steps:g} steps, but it must be from 2 to the series' "
-                f"{np.ptp(clock.ticks) + 1:g}; give another period, or None."
+                f"{longest:g}; give another period, or None."
             )
         found.append(steps)
     return tuple(sorted(set(found)))

@@ -60,11 +60,11 @@ class Season:
     @property
     def periods(self) -> list[float]:
         """The cycles' periods, and that of a harmonic which towers over its neighbours, as the day does in a week."""
-        found = {cycle.period for cycle in self.cycles}
+        found, largest = {cycle.period for cycle in self.cycles}, max(map(abs, self.sizes), default=0.0) or 1.0
         for cycle in self.cycles:
             power = np.zeros(most_harmonics(cycle.period) + 2)
             for (period, harmonic, _), size in zip(self.waves, self.sizes, strict=True):
-                power[harmonic if period == cycle.period else 0] += size**2
+                power[harmonic if period == cycle.period else 0] += (size / largest) ** 2
             towers = [
                 k
                 for k in range(4, power.size - 1)
