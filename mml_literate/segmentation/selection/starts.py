@@ -45,7 +45,8 @@ class Starts:
         """With one variance for all segments and then, if that may help, with one for each."""
         first = alternate(state, self.cuts, offered, to_beat)
         state, shaped = first.state, first.state.noise.size > 1
-        if first.total > to_beat + 30 + self.size / 10 or (shaped and not spread_varies(state.fit.residuals)):
+        said = (shaped and state.design.dynamics.drift) or any(state.noise.stays)  # Bursts or a drift say enough.
+        if first.total > to_beat + 30 + self.size / 10 or (said and not spread_varies(state.fit.residuals)):
             return first
         state = state.again((), 0, np.union1d(self.edges, state.fit.edges) if shaped else None, own_scale=True)
         return _shorter(first, alternate(state, self.cuts, offered, min(to_beat, first.total)))
