@@ -28,7 +28,7 @@ from .options import Options, setting_of
 # %% ../../../nbs/segmentation/selection/18_all_columns.ipynb #e5f965e6
 @dataclass(frozen=True)
 class Segmentation:
-    """The chosen model and its solution. ``overhead`` is the length of naming the families and stating the outliers."""
+    """The chosen model and its solution. ``overhead`` is the length of all that precedes the cuts."""
 
     model: Model
     choices: list[ColumnChoice]

@@ -44,12 +44,12 @@ def spread_varies(residuals: Floats) -> bool:
 
 # %% ../../../nbs/segmentation/selection/10_symptoms.ipynb #42ebe3b7
 def partners(signal: Signal) -> list[int]:
-    """The earlier columns whose steps go with this one's, overall or in stretches, the closest first."""
+    """Those of the last hundred columns whose steps go with this one's, overall or in stretches, closest first."""
     places = np.flatnonzero(~np.isnan(signal.values[:_SEEN]))
     width = min(32, (places.size - 1) // 2)
     if not signal.others or width < 4:
         return []
-    steps = np.diff([signal.values[places] / signal.moments[1], *(other[places] for other in signal.others)])
+    steps = np.diff([signal.values[places] / signal.moments[1], *(other[places] for other in signal.others[-100:])])
     steps = steps[:, : steps.shape[1] // width * width].reshape(len(steps), -1, width)
     products, squares = (steps[1:] * steps[0]).sum(axis=2), (steps**2).sum(axis=2) + 1e-100
     overall = products.sum(axis=1) ** 2 / squares[1:].sum(axis=1) / squares[0].sum()
@@ -58,7 +58,7 @@ def partners(signal: Signal) -> list[int]:
         -np.log1p(-0.999 * overall) * places.size / 3 - math.log(places.size * len(signal.others)),
         np.sum(-np.log1p(-0.999 * local) * width / 3 - 1.2, axis=1) - 6,
     )
-    return [int(k) + 1 for k in np.argsort(-saved)[:8] if saved[k] > 0]
+    return [len(signal.others) - saved.size + int(k) + 1 for k in np.argsort(-saved)[:8] if saved[k] > 0]
 
 # %% ../../../nbs/segmentation/selection/10_symptoms.ipynb #a124e97e
 def _leftovers(rival: Candidate) -> tuple[Floats, int]:
