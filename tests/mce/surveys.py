@@ -36,13 +36,13 @@ def name_and_long_code(rng):
 
 def town_and_region(rng):
     town = rng.integers(12, size=450)
-    return three_groups(rng, region=(town // 3).astype(str), town=town.astype(str))
+    return three_groups(rng, region=pd.Categorical(town // 3), town=pd.Categorical(town))
 
 
 def town_and_mistyped_region(rng):
     town = rng.integers(12, size=450)
     region = np.where(rng.random(450) < 0.05, rng.integers(4, size=450), town // 3)
-    return three_groups(rng, region=region.astype(str), town=town.astype(str))
+    return three_groups(rng, region=pd.Categorical(region), town=pd.Categorical(town))
 
 
 def age_and_band(rng):

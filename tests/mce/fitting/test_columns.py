@@ -1,6 +1,7 @@
 """Columns that are idle, or follow from others, make no classes. The benchmark runs ten seeds of each table."""
 
 import itertools
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ from tests.mce.surveys import SURVEYS, dummies, rounded_and_correlated, three_gr
 @pytest.mark.parametrize("maker", SURVEYS, ids=lambda maker: maker.__name__)
 def test_no_false_classes(maker):
     data, truth = maker(np.random.default_rng(0))
-    result = mml.cluster(data, rng=0)
+    with pytest.warns(mml.MMLWarning, match="means missing") if maker.__name__ == "one_wild_cell" else nullcontext():
+        result = mml.cluster(data, rng=0)
     assert result.n_classes == len(set(truth)) and adjusted_rand_score(truth, result.label) > 0.9
 
 
