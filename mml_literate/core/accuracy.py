@@ -80,10 +80,11 @@ def _recorded_step(values: Floats, gaps: Floats, noise: float) -> float | None:
 def _without_giants(values: Floats) -> Floats:
     """The values, less any that are so far beyond the rest that their own rounding error would hide every gap."""
     sizes = np.abs(values)
-    if not np.nanmax(sizes, initial=0) > 2**20 * np.nanmin(sizes, initial=np.inf, where=sizes > 0):
+    known = sizes[sizes > 0]
+    if known.size == 0 or known.max() / 2**20 <= known.min():
         return values
-    usual = np.quantile(np.unique(sizes[sizes > 0]), 0.5, method="lower")
-    return values[sizes <= 2**20 * usual]
+    usual = np.quantile(np.unique(known), 0.5, method="lower")
+    return values[sizes / 2**20 <= usual]
 
 
 def detect_accuracy(values: Floats) -> float:

@@ -250,7 +250,7 @@ class Model:
 
     def padded(self, edges: Integers) -> Integers:
         """The edges with the series' ends moved out, so that `min_size` holds for every segment between them."""
-        return edges + self.spared * ((edges == self.size) * 1 - (edges == 0))
+        return edges + self.spared * ((edges == self.size) * 1 - (edges == 0)) if self.spared else edges
 
     def rows_at(self, edges: Integers) -> Integers:
         """The places in the signals of some of the model's own."""

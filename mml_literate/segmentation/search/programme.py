@@ -94,7 +94,7 @@ def run_pass(
     live, latest, dearest = np.empty(0, np.int64), np.empty(n_cells), 0.0
     for first in range(0, n_cells, step):
         new = np.arange(first, min(first + step, n_cells))
-        cost, before = buffer[: new.size], latest[live if prune else []]
+        cost, before = buffer[: new.size], latest[live]
         for starts in [live[max(end - TILE, 0) : end] for end in range(live.size, 0, -TILE)] + [new]:
             checkpoint()
             model.extend(running, starts, cells, first, cost)

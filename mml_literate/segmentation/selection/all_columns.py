@@ -56,7 +56,7 @@ class Segmentation:
     @cached_property
     def edges(self) -> Integers:
         """The places in the signals at which the segments start, and their end."""
-        return self.model.rows_at(np.r_[0, self.solution.cuts, self.model.size])
+        return self.model.rows_at(np.concatenate([[0], self.solution.cuts, [self.model.size]]))
 
     @cached_property
     def estimates(self) -> list[dict[str, Floats]]:
@@ -160,7 +160,10 @@ def _joined(choices: Sequence[ColumnChoice], options: Options) -> Model:
     winners = [choice.winner for choice in choices]
     signals = [winner.signal for winner in winners]
     model = Model.joining([winner.family for winner in winners], signals, options.min_size, options.short_ends)
+    fresh = options.clock_for(signals[0]).fresh
+    if fresh.all() and not any(choice.holds for choice in choices):
+        return model
     held = np.zeros((len(choices), model.size), bool)
     for marks, choice in zip(held, choices, strict=True):
         marks[choice.holds.places if choice.holds else []] = True
-    return in_blocks(model, allowed_cuts(options.clock_for(signals[0]).fresh, signals[0].rows, held))
+    return in_blocks(model, allowed_cuts(fresh, signals[0].rows, held))
