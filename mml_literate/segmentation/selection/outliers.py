@@ -88,9 +88,15 @@ def _added_lengths(family: Family, signal: Signal, rest: Signal, places: Integer
 
 def confirm(family: Family, signal: Signal, rest: Signal, places: Integers, cuts: Integers) -> Integers:
     """The suspects that are cheaper to state apart, given the family and cuts of the ``rest``."""
-    edges = np.r_[0, cuts, signal.values.size]
+    seen = np.r_[-1, np.flatnonzero(~np.isnan(rest.values)), signal.values.size]
+    after = np.searchsorted(seen, cuts)
     batches = np.array_split(places, 1 + places.size // 4096)
-    added = np.concatenate([_added_lengths(family, signal, rest, batch, edges) for batch in batches])
+    added = np.full(places.size, np.inf)
+    for moved in (seen[after - 1] + 1, seen[after]):  # A suspect beside a cut may belong to either segment.
+        edges = np.unique(np.r_[0, moved, signal.values.size])
+        added = np.minimum(
+            added, np.concatenate([_added_lengths(family, signal, rest, batch, edges) for batch in batches])
+        )
     saved = added - _value_lengths(signal.values[places], rest)
     ranked = np.argsort(-saved, kind="stable")
     totals = _place_lengths(signal.present.size, np.arange(places.size + 1)) - np.r_[0, np.cumsum(saved[ranked])]

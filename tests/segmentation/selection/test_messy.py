@@ -68,6 +68,14 @@ def test_one_giant_value_is_an_outlier_beside_the_step(giant, digits):
     assert list(result.cut) == [120] and list(np.flatnonzero(result.outlier)) == [50] and result.accuracy < 0.11
 
 
+@pytest.mark.parametrize("place", [24, 25, 26])
+def test_values_beside_a_cut_are_tried_on_both_sides_before_they_are_outliers(place):
+    y = T[:60] % 3 + 20.0 * (T[:60] >= place) + 0.5
+    for values, cut in [(y, place), (y[::-1], 60 - place)]:
+        result = mml.segment(values)
+        assert list(result.cut) == [cut] and not result.outlier.any()
+
+
 def test_two_values_at_either_end_borrow_no_third():
     y = np.r_[100 + normal(100), 150, 151]
     result = mml.segment(y)
