@@ -66,7 +66,7 @@ def keep_coordinates(
     return result.assign_coords(coords)
 
 # %% ../../nbs/core/12_metadata.ipynb #0166911f
-_IN_DATA_UNITS = ("fitted", "mu", "sigma", "accuracy", "seasonal")
+_IN_DATA_UNITS = ("fitted", "mu", "sigma", "accuracy", "seasonal", "intercept")
 
 
 def keep_attributes(result: xr.Dataset, data: xr.DataArray, dim: Hashable) -> xr.Dataset:
@@ -74,9 +74,10 @@ def keep_attributes(result: xr.Dataset, data: xr.DataArray, dim: Hashable) -> xr
     own, axis = _plain_attributes(data.attrs), _plain_attributes(data[dim].attrs)
     given = {"observed": own, result.attrs["dim"]: axis, "cut_label": {k: v for k, v in axis.items() if k != "axis"}}
     if "units" in own:
-        given |= dict.fromkeys(_IN_DATA_UNITS, {"units": own["units"]})
+        per_unit = result.attrs.get("beside") in ("exposure", "trials")
+        given |= dict.fromkeys(("fitted", "seasonal") if per_unit else _IN_DATA_UNITS, {"units": own["units"]})
         dated = data[dim].dtype.kind in "Mm" or has_calendar(data.get_index(dim))
-        if step := "day" if dated else str(axis.get("units", "")).split(" since ")[0]:
+        if (step := "day" if dated else str(axis.get("units", "")).split(" since ")[0]) and not per_unit:
             given["slope"] = {"units": f"{own['units']} / {f'({step})' if ' ' in step else step}"}
     result = result.copy()
     for name in given.keys() & result.variables.keys():

@@ -84,27 +84,34 @@ def _data_columns(table: pd.DataFrame, names: list[str], keys: list[str]) -> lis
 
 
 def as_series(
-    table: pd.DataFrame, columns: Sequence[str] | None = None, index: str | bool = True, by: Any = None
+    table: pd.DataFrame,
+    columns: Sequence[str] | None = None,
+    index: str | bool = True,
+    by: Any = None,
+    keep: Sequence[str] = (),
 ) -> pd.DataFrame:
     """A table made ready for ``mml.segment``: labelled as by `as_labelled`, and oldest first.
 
     Unless ``columns`` are named, time across the top becomes the index, and whatever is no varying number is left out.
     ``by`` names the columns that tell several series apart; None finds them, and False takes none. They stay in the
-    table, and ``attrs["by"]`` lists them. A warning tells of each change.
+    table, and ``attrs["by"]`` lists them. The columns in ``keep``, such as an exposure, stay too, whatever they hold.
+    A warning tells of each change.
     """
     table = as_frame(table)
     chosen, keys = _chosen(table, columns, index), given_keys(table, by)
+    keep = _chosen(table, keep, index)
     table = from_texts(table, keys)
-    if index is True and not chosen and (long := from_wide(table)):
+    if index is True and not chosen and not keep and (long := from_wide(table)):
         table, index = long
     table, names = _indexed(table, index, [*chosen, *keys])
+    names = [name for name in names if name not in keep]
     if by is None and (keys := find_keys(table[list(dict.fromkeys(names + chosen))], table.index, chosen)):
         tell_keys(table, keys)
-    names = [name for name in chosen or names if name not in keys]
+    names = [name for name in chosen or names if name not in (*keys, *keep)]
     if not names:
         raise ValueError("No column is left as data, beside the labels and the names of the series.")
-    data = table[[*keys, *(names if chosen else _data_columns(table, names, keys))]]
-    data = in_order(data, keys, "pass index=False to take the rows as they stand")
+    data = table[[*keys, *(names if chosen else _data_columns(table, names, keys)), *keep]]
+    data, _ = in_order(data, keys, "pass index=False to take the rows as they stand")
     data.attrs = {"by": keys} if keys else {}
     return data
 

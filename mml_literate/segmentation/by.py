@@ -19,6 +19,8 @@ from ..core.results import store_labels
 from ..core.running import progress_bar, thread_map
 from ..core.tables.long_tables import series_names, series_numbers
 from ..core.tables.missing_codes import warn_of_codes
+from .beside import Beside
+from .known import Positions, known_positions
 
 # %% ../../nbs/segmentation/06_by.ipynb #d78f0439
 def _shared_axis(labels: pd.Index, series: Integers) -> tuple[pd.Index, Integers]:
@@ -36,7 +38,7 @@ _BLANKS = {"f": np.nan, "b": False, "i": -1, "U": "", "O": ""}
 
 
 def _kept(part: xr.Dataset, states: list[str]) -> dict[str, xr.Variable]:
-    dims = {part.attrs["dim"], "column"}
+    dims = {part.attrs["dim"], "column", "covariate"}
     kept = {str(name): array.variable for name, array in part.data_vars.items() if set(array.dims) <= dims}
     kept["change_probability"] = 1 - part["order_probability"].variable[0]
     if "state" in part.coords:
@@ -57,9 +59,11 @@ def _gather(parts: dict[int, xr.Dataset], places: list[Integers], columns: list[
             state for part in parts.values() if "state" in part.coords for state in part["state"].values.tolist()
         )
     )
-    sizes, found = {dim: size, "column": len(columns)}, dict[str, Any]()
+    covariates = next(iter(parts.values())).coords.get("covariate", ())
+    sizes, found = {dim: size, "column": len(columns), "covariate": len(covariates)}, dict[str, Any]()
     for number, part in parts.items():
         within = {dim: places[number], "column": [columns.index(name) for name in part["column"].values]}
+        within["covariate"] = np.arange(len(covariates))
         for name, variable in _kept(part, states).items():
             if name not in found:
                 kind = variable.dtype.kind
@@ -76,11 +80,16 @@ def _gather(parts: dict[int, xr.Dataset], places: list[Integers], columns: list[
     found["present"] = (("_series", dim), np.zeros((len(places), size), bool))
     for marks, own in zip(found["present"][1], places, strict=True):
         marks[own] = True
-    return xr.Dataset(found, {"column": np.array(columns)} | ({"state": np.array(states)} if states else {}))
+    coords = {"column": columns, "state": states, "covariate": covariates}
+    return xr.Dataset(found, {name: np.array(labels) for name, labels in coords.items() if len(labels)})
 
 # %% ../../nbs/segmentation/06_by.ipynb #3659764f
 def segment_by(
-    segment: Callable[..., xr.Dataset], table: pd.DataFrame, keys: Sequence[Any], arguments: Mapping[str, Any]
+    segment: Callable[..., xr.Dataset],
+    table: pd.DataFrame,
+    keys: Sequence[Any],
+    beside: Beside | None,
+    arguments: Mapping[str, Any],
 ) -> xr.Dataset:
     """Call ``segment`` with its other arguments on each series that the keys name."""
     series, names, data = series_numbers(table, keys), series_names(table, keys), table.drop(columns=list(keys))
@@ -88,13 +97,20 @@ def segment_by(
     check_limit("values in a table", len(names) * len(labels) * data.shape[1], "segment the series one at a time")
     rows = list(data.groupby(series).indices.values())
     filled = [number for number, own in enumerate(rows) if data.iloc[own].notna().any(axis=None)]
+    filled = [number for number in filled if not beside or beside.usable[rows[number]].any()]
+    known = known_positions(arguments["known_cuts"], labels)
     if not filled:
         raise ValueError("Every value is missing; give at least one value.")
     with progress_bar(len(filled), "segment", arguments["progress"]) as advance:
 
         def one(number: int) -> xr.Dataset:
+            own = rows[number]
+            cuts = Positions(
+                cut for cut in np.unique(np.searchsorted(places[own], known)).tolist() if 0 < cut < own.size
+            )
+            its = {"data": data.iloc[own], "known_cuts": cuts} | ({beside.role: beside.take(own)} if beside else {})
             try:
-                part = segment(**{**arguments, "data": data.iloc[rows[number]], "by": False, "progress": False})
+                part = segment(**{**arguments, **its, "by": False, "progress": False})
             except ValueError as error:
                 raise ValueError(f"In the series {str(names[number])!r}: {error}") from None
             advance(1)

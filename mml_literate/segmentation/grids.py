@@ -21,11 +21,13 @@ from ..core.columns import Column, number_column, read_column
 from ..core.lengths import Floats
 from ..core.results import load_labels, make_result, store_labels
 from ..core.running import Progress, progress_bar, thread_map
+from .beside import Beside, beside_grid
+from .known import known_positions
 from .result import fit_of
 from .search.programme import silent
 from .selection.all_columns import Segmenter
 from .selection.options import Options
-from .series import index_time, make_series, with_clock
+from .series import index_time, make_series, with_index
 
 # %% ../../nbs/segmentation/03_grids.ipynb #1a4d67ee
 _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
@@ -41,6 +43,7 @@ _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "outlier": (np.bool_, False, ("time", "column")),
     "seasonal": (np.float64, np.nan, ("time", "column")),
     "period": (np.float64, np.nan, ("column",)),
+    "cut_saving": (np.float32, np.nan, ("time", "column")),
 }
 
 
@@ -53,13 +56,19 @@ def _column(name: str, values: NDArray[Any]) -> Column:
 
 
 def _one_series(
-    table: NDArray[Any], time: Floats, names: Sequence[str], segmenter: Segmenter, options: Options, accuracy: Any
+    table: NDArray[Any],
+    time: Floats,
+    names: Sequence[str],
+    segmenter: Segmenter,
+    options: Options,
+    accuracy: Any,
+    beside: Beside | None,
 ) -> dict[str, Any]:
     columns = [_column(name, values) for name, values in zip(names, table.T, strict=True)]
     used = [number for number, column in enumerate(columns) if not np.isnan(column.values).all()]
-    if not used:
+    if not used or (beside and not beside.usable.any()):
         return {}
-    series = make_series([columns[number] for number in used], time, options.family, accuracy)
+    series = make_series([columns[number] for number in used], time, options.family, accuracy, beside)
     order = options.n_segments and min(options.n_segments, max(series.rows.size // (options.min_size or 3), 1))
     segmentation = segmenter(
         series.signals, options if order == options.n_segments else replace(options, n_segments=order), silent
@@ -78,12 +87,17 @@ def _one_series(
         "outlier": fit.outlier.T,
         "seasonal": fit.seasonal.T,
         "period": [max(choice.periods, default=np.nan) for choice in segmentation.choices],
+        "cut_saving": fit.saving.T,
         "used": used,
     }
 
 
 def _block(
     block: NDArray[Any],
+    besides: Floats | None = None,
+    *,
+    role: str,
+    covariates: tuple[str, ...],
     time: Floats,
     names: Sequence[str],
     segmenter: Segmenter,
@@ -92,19 +106,21 @@ def _block(
     progress: Progress,
     threaded: bool,
 ) -> tuple[NDArray[Any], ...]:
-    """Segment an array whose last two axes are time and column."""
+    """Segment an array whose last two axes are time and column. Those of ``besides`` are time and covariate."""
     outer, sizes = block.shape[:-2], {"time": time.size, "column": len(names)}
     out = {
         name: np.full((*outer, *map(sizes.__getitem__, dims)), blank, kind)
         for name, (kind, blank, dims) in _VARIABLES.items()
     }
     places = list(np.ndindex(outer))
+    besides = None if besides is None else np.broadcast_to(besides, (*outer, *besides.shape[-2:]))
     with progress_bar(len(places), "segment", progress) as advance:
 
         def fill(share: list[tuple[int, ...]]) -> None:
             for place in share:
                 try:
-                    found = _one_series(block[place], time, names, segmenter, options, accuracy)
+                    beside = None if besides is None else Beside(role, besides[place], covariates)
+                    found = _one_series(block[place], time, names, segmenter, options, accuracy, beside)
                 except ValueError as error:
                     raise ValueError(
                         f"In the series at {place}{'' if threaded else ' of its chunk'}: {error}"
@@ -144,6 +160,8 @@ def segment_each(
     options: Options,
     accuracy: Any,
     period: Any,
+    known_cuts: Any,
+    given: tuple[str, Any],
     progress: Progress,
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
@@ -156,18 +174,25 @@ def segment_each(
     core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
     index = load_labels(data[dim]) if "timezone" in data[dim].attrs else data.get_index(dim)
     time = index_time(index)
+    role, (besides, covariates) = given[0], beside_grid(data, dim, *given) if given[0] else (None, ())
+    inputs = [source]
+    if besides is not None:
+        chunks = {name: source.chunksizes.get(name, -1) for name in besides.dims} if lazy else None
+        inputs.append(besides.chunk(chunks) if lazy else besides.compute())
     shared = {
+        "role": role,
+        "covariates": covariates,
         "time": time,
         "names": names,
         "segmenter": segmenter,
-        "options": with_clock(replace(options, brief=True), index, time, period),
+        "options": with_index(replace(options, brief=True), index, time, period, known_cuts),
         "accuracy": accuracy,
     }
     arrays = xr.apply_ufunc(
         _block,
-        source,
+        *inputs,
         kwargs=shared | {"progress": False if lazy else progress, "threaded": not lazy},
-        input_core_dims=[[dim, "column"]],
+        input_core_dims=[[dim, "column"], [dim, "covariate"]][: len(inputs)],
         output_core_dims=core,
         dask="parallelized",
         output_dtypes=[np.dtype(kind) for kind, _, _ in _VARIABLES.values()],
@@ -175,10 +200,16 @@ def segment_each(
     )
     variables = {name + "_" * (name in data.dims): each.variable for name, each in zip(_VARIABLES, arrays, strict=True)}
     variables["observed"] = xr.Variable(data.dims, source.data)
-    result = make_result("segment", variables, {str(dim): (dim, labels, label_attrs)}, {**settings, "dim": str(dim)})
+    coords: dict[str, Any] = {str(dim): (dim, labels, label_attrs)}
+    if besides is not None:
+        variables[role] = (besides if covariates else besides.squeeze("covariate")).variable
+        coords |= {"covariate": np.array(covariates)} if covariates else {}
+    if known := known_positions(known_cuts, index):
+        variables["cut_known"] = xr.Variable(dim, np.isin(np.arange(time.size), known))
+    result = make_result("segment", variables, coords, {**settings, "dim": str(dim)})
     for name in data.dims:
         if name != dim and name in data.coords:
             result = result.assign_coords(data[name].reset_coords(drop=True).coords)
     if not lazy and (count := int(result["capped"].sum())):
         warn(f"max_segments={options.max_segments} binds in {count:,} series, marked in `capped`; raise it.")
-    return result.transpose(*data.dims)
+    return result.transpose(*data.dims, ...)

@@ -7,6 +7,7 @@ __all__ = ['segment']
 
 # %% ../../nbs/segmentation/04_segment_function.ipynb #0dc94880
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any, Literal
 
@@ -19,15 +20,18 @@ from ..core.columns import as_frame, read_columns
 from ..core.results import load_labels
 from ..core.running import Progress, progress_bar
 from ..core.tables.series_table import series_table
+from .beside import beside_table, from_coordinates, one_role
 from .by import check_grid, segment_by
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
+from .known import Positions
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
 from .result import label_result, with_metadata
 from .selection.all_columns import Segmenter, segment_by_mml
 from .selection.options import Options, by_column
 from .selection.rivals import check_family
-from .series import index_time, make_series, with_clock
+from .selection.wanted import KINDS, read_change, segment_as_wanted
+from .series import index_time, make_series, with_index
 
 # %% ../../nbs/segmentation/04_segment_function.ipynb #7122f3dc
 def _arrange(data: xr.DataArray, dim: Hashable | None, joint: Any) -> tuple[xr.DataArray, Hashable]:
@@ -55,6 +59,18 @@ def _arrange(data: xr.DataArray, dim: Hashable | None, joint: Any) -> tuple[xr.D
     return xr.DataArray(values, coords).rename({"_joint": "column"}).assign_coords(column=np.array(names)), dim
 
 
+def _check_wanted(options: Options, names: Sequence[str]) -> Options:
+    min_change = by_column("min_change", options.min_change, names)
+    for each in min_change.values() if isinstance(min_change, dict) else [min_change]:
+        read_change(each)
+    if options.only is not None:
+        check_choice("only", options.only, KINDS)
+    if options.n_segments:
+        name = "only" if min_change is None else "min_change"
+        raise ValueError(f"n_segments= fixes the number of cuts, and {name}= may drop some; use max_segments instead.")
+    return replace(options, min_change=min_change)
+
+
 def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segmenter, Options, Any]:
     """The function that applies the criterion, the checked options, and the accuracy."""
     for name in ("n_segments", "max_segments", "min_size"):
@@ -73,7 +89,9 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
     for step in accuracy.values() if isinstance(accuracy, dict) else [accuracy]:
         if step is not None:
             check_positive("accuracy", step)
-    if check_choice("criterion", options.criterion, ["mml", *CRITERIA]) == "mml":
+    if options.min_change is not None or options.only is not None:
+        return segment_as_wanted, _check_wanted(options, names), accuracy
+    if options.criterion == "mml":
         return segment_by_mml, options, accuracy
     return segment_by_criterion, check_criterion(options), accuracy
 
@@ -96,6 +114,12 @@ def segment(
     progress: Progress = "auto",
     period: Any = "auto",
     by: Any = None,
+    min_change: Any = None,
+    only: Literal["level", "spread"] | None = None,
+    known_cuts: Any = None,
+    exposure: Any = None,
+    trials: Any = None,
+    covariates: Any = None,
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -109,8 +133,9 @@ def segment(
         Dimensions of a DataArray whose series share their cuts.
     family : str, Family, list or mapping
         The model of a segment: "level", "trend", "level_ar1", "trend_ar1", "poisson", "geometric", "bernoulli",
-        "multistate", "von_mises", "gaussian" (the paper's), or your own; or one of "mixture", "drift",
-        "autoregressive", "rhythm", "histogram" and "correlated", which first fit something that all segments share.
+        "multistate", "von_mises", "negative_binomial", "gaussian" (the paper's), or your own; or one of "mixture",
+        "drift", "autoregressive", "rhythm", "histogram" and "correlated", which first fit something that all segments
+        share. ``trials`` adds "binomial", and ``covariates`` takes "regression" or "regression_ar1".
         "auto" compares those that suit the data, and a list compares its members. A mapping gives one for each column.
     criterion : {"mml", "mmlob", "aic", "bic", "mdl", "least_squares"}
         "mml" is MML-I. The others fit Gaussian segments by an exact search, and report their own value as lengths.
@@ -139,13 +164,26 @@ def segment(
     by : str, list or array, optional
         The columns of a long table that name its series, or a name for each row. Each series gets its own result. By
         default such a column is looked for if the labels repeat; False takes all rows as one series.
+    min_change : float, str or mapping, optional
+        The smallest change that is a cut: in the data's units, or as a share of the level before it, such as "10%".
+        A mapping gives one for each column.
+    only : {"level", "spread"}, optional
+        The one kind of change that is a cut. A change of rate or slope counts as one of level.
+    known_cuts : label, int or list, optional
+        The first rows of segments that are known to start. They are always cut, and cost nothing to state. A whole
+        number that is no label is a position.
+    exposure, trials : number, array or str, optional
+        For counts: the population, distance or time behind each, or the number of trials of which it is the
+        successes. The segments then have a ``rate`` for each unit. A string names a column or a coordinate.
+    covariates : table, array, str or list of str, optional
+        Values on which the data depend. Each segment has its own ``intercept`` and ``coefficient``.
 
     Returns
     -------
     xarray.Dataset
         ``cut`` holds the position of the first point of each new segment, ``order_probability`` the odds of each
-        number of segments, and ``cut_probability`` the chance of a cut at each place. ``result.mml.summary()`` gives a
-        table, and ``result.mml.plot()`` a picture.
+        number of segments, and ``cut_probability`` the chance of a cut at each place. ``result.mml`` says the answer in
+        sentences, ``result.mml.changes()`` gives a table, and ``result.mml.plot()`` a picture.
 
     Examples
     --------
@@ -157,14 +195,23 @@ def segment(
     check_rng(rng)
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
+    given |= {"min_change": min_change, "only": only}
+    role, values = one_role(exposure=exposure, trials=trials, covariates=covariates)
+    if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
+        for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates"):
+            if arguments[name] is not None and not isinstance(arguments[name], Positions):
+                raise ValueError(f"criterion={criterion!r} cannot use {name}=; drop it, or use criterion='mml'.")
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
     settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
+    settings |= {"min_change": min_change, "only": only, "beside": role or None}
     if isinstance(data, xr.DataArray):
+        values = from_coordinates(data, values)
         (array, dim), single = _arrange(data, dim, joint), not joint
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
             check_grid(array, by)
-            result = segment_each(array, dim, names, *_options(names, accuracy, **given), period, progress, settings)
+            options_ = _options(names, accuracy, **given)
+            result = segment_each(array, dim, names, *options_, period, known_cuts, (role, values), progress, settings)
             result = result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
             return with_metadata(result, data, dim, joint)
         index = load_labels(array[dim]).rename(dim) if "timezone" in array[dim].attrs else array.get_index(dim)
@@ -174,13 +221,15 @@ def segment(
     else:
         frame = as_frame(data, "points")
         single = frame.shape[1] == 1 and not hasattr(data, "columns")
-    frame, keys = series_table(frame, by, family, isinstance(data, xr.DataArray))
+    frame, beside = beside_table(frame, role, values)
+    frame, keys, rows = series_table(frame, by, family, isinstance(data, xr.DataArray))
+    beside = beside and beside.take(rows)
     if keys:
-        return segment_by(segment, frame, keys, arguments | {"dim": None, "joint": None})
+        return segment_by(segment, frame, keys, beside, arguments | {"dim": None, "joint": None})
     columns = read_columns(frame)
     segmenter, options, accuracy = _options([column.name for column in columns], accuracy, **given)
-    series = make_series(columns, index_time(frame.index), options.family, accuracy)
-    options = with_clock(options, frame.index, series.time, period)
+    series = make_series(columns, index_time(frame.index), options.family, accuracy, beside)
+    options = with_index(options, frame.index, series.time, period, known_cuts)
     with progress_bar(1.0, "segment", progress) as advance:
         segmentation = segmenter(series.signals, options, advance)
     if segmentation.capped(options):

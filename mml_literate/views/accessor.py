@@ -6,6 +6,7 @@
 __all__ = ['MMLAccessor']
 
 # %% ../../nbs/views/02_accessor.ipynb #0e672e84
+import html
 import warnings
 from collections.abc import Callable
 from functools import partial, update_wrapper
@@ -17,7 +18,9 @@ import pandas as pd
 import xarray as xr
 
 from ..core.results import result_kind
+from .digits import Table
 from .whole import whole_result
+from .words import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +37,28 @@ class MMLAccessor:
 
     def _call(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
         with whole_result(self._result) as result:
-            return function(result, *arguments, **options)
+            found = function(result, *arguments, **options)
+        return Table(found) if isinstance(found, pd.DataFrame) else found
+
+    def sentences(self) -> list[str]:
+        """The answer in plain sentences. ``result.mml`` shows them, as text or as HTML."""
+        return self._call(import_module("mml_literate.views.sentences").sentences)
+
+    def _told(self) -> list[str]:
+        try:
+            return self.sentences()
+        except ValueError as error:  # Showing a slice, or a Dataset that is no result, must not fail.
+            return [str(error)]
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, self._told()))
+
+    def _repr_html_(self) -> str:
+        first, *rest = (html.escape(sentence) for sentence in self._told())
+        items = "".join(f"<li>{sentence}</li>" for sentence in rest)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{first}</b></p>{f"<ul>{items}</ul>" * bool(rest)}</div>'
+        )
 
     def summary(self, **options: Any) -> pd.DataFrame:
         """A table with one row for each segment, class, region or cell."""
@@ -59,7 +83,7 @@ class MMLAccessor:
         return update_wrapper(partial(self._call, function), function, assigned=("__name__", "__doc__"))
 
     def __dir__(self) -> list[str]:
-        return sorted({"explore", *self._views().__all__})
+        return sorted({"explore", "sentences", *self._views().__all__})
 
 
 with warnings.catch_warnings():

@@ -15,8 +15,10 @@ import xarray as xr
 from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
-from ..segmentation.result import column_results
-from .style import BLUE, GREY, VERMILION, panels, plain
+from ..segmentation.result import column_results, giving_way
+from ..segmentation.selection.rivals import OF_COUNTS
+from .regimes import regime_numbers
+from .style import BLUE, GREY, PALETTE, VERMILION, panels, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +73,7 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
     """Each segment's level, and about it the season, if there is one, or else a band."""
     observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
     level = fitted - np.asarray(part.get("seasonal", 0.0))
-    if family == "drift":
+    if family in ("drift", "spread") or family.startswith("regression"):
         places = np.concatenate([ends, _visible(level)])
         order = np.argsort(places, kind="stable")
         ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
@@ -80,18 +82,26 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
     if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
         low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
         line = (line - low) % (2 * np.pi) + low
-    ax.plot(x[ends], line, color=BLUE, linewidth=2, zorder=3)
+    ax.plot(x[ends], line, color=BLUE, linewidth=1 if family.startswith("regression") else 2, zorder=3)
     if np.any(level != fitted, where=~np.isnan(fitted)):
         shown = _visible(fitted)
         ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
     elif "sigma" in part and family != "bernoulli":
         below, above = line + _band(part, family)[:, part["label"].values[ends]]
-        floor = 0 if family in ("poisson", "geometric") else -np.inf
+        floor = 0 if family in OF_COUNTS else -np.inf
         ax.fill_between(x[ends], np.maximum(below, floor), above, color=BLUE, alpha=0.2, linewidth=0)
 
 # %% ../../nbs/views/04_segment_plot.ipynb #1da1fb0f
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
-    observed, family = part["observed"].values, str(part["family"].item())
+    family, role = str(part["family"].item()), part.attrs.get("beside")
+    if role in ("exposure", "trials") and family != "multistate":
+        per, name = part[role].where(part[role] > 0), f"{'count' if name == '0' else name} / {role}"
+        part = part.assign({each: part[each] / per for each in ("observed", "fitted", "seasonal")})
+        if (
+            not part["seasonal"].fillna(0).any() and family != "drift"
+        ):  # The line goes on where the exposure is missing.
+            part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
+    observed = part["observed"].values
     start, last = part["start"].values, part["stop"].values - 1
     ends = np.column_stack([start, last, last]).ravel()  # Each segment is drawn as two points and a break.
     breaks, shown = np.tile([0, 0, np.nan], start.size), _visible(observed)
@@ -119,6 +129,16 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
     if start.size <= 200:
         ax.vlines(x[start[1:]], 0, 1, transform=ax.get_xaxis_transform(), color=VERMILION, linestyle="--", linewidth=1)
     ax.set_ylabel("value" if name == "0" else plain(name))
+
+
+def _draw_regimes(ax: "Axes", result: xr.Dataset, x: Any, regimes: Integers, numbered: bool) -> None:
+    """Shade each segment in the colour of its regime."""
+    starts, stops = result["start"].values, np.minimum(result["stop"].values, len(x) - 1)
+    for regime, start, stop in zip(regimes, starts, stops, strict=True):
+        ax.axvspan(x[start], x[stop], color=PALETTE[(regime + 2) % len(PALETTE)], alpha=0.22, linewidth=0, zorder=0)
+        if numbered and stop - start > len(x) / 50:
+            ax.text(x[(start + stop) // 2], 0.98, regime, transform=ax.get_xaxis_transform(), ha="center", va="top")
+    ax.margins(y=0.15)
 
 
 def _draw_chances(ax: "Axes", x: Any, chance: Floats) -> None:
@@ -152,21 +172,26 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
     return axes
 
 
-def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
+def plot(result: xr.Dataset, ax: Any = None, *, regimes: bool = False, family: Any = None) -> "Axes":
     """Draw the data, each segment's level with the season or a 95% band, and the odds of cuts and orders.
 
-    The first eight columns of a table are drawn, or the first alone if ``ax`` is an Axes.
+    The first eight columns of a table are drawn, or the first alone if ``ax`` is an Axes. ``regimes=True`` colours the
+    segments by their regime, and needs a ``family`` of your own again.
     """
     if "cut" not in result:
+        if regimes:
+            raise ValueError("regimes needs one series, and this result holds a grid; segment that series alone.")
         return _plot_grid(result, ax)
     dim, columns = result.attrs["dim"], column_results(result)[:_MOST_COLUMNS]
     labels, rows = load_labels(result[dim]), [str(number) for number in range(len(columns))]
     layout = {"width_ratios": [5, 1], "height_ratios": [3 if len(rows) == 1 else 1.6] * len(rows) + [1]}
     axes = panels(ax, [[row, "orders"] for row in [*rows, "cuts"]], (9, 3.2 + 1.2 * len(rows)), **layout)
-    x, main = _places(labels), axes["0"]
+    x, main, numbers = _places(labels), axes["0"], regime_numbers(result, family) if regimes else None
     for row, (name, part) in zip(rows, columns, strict=True):
         if row in axes:
             _draw_column(axes[row], part, x, name)
+            if numbers is not None:
+                _draw_regimes(axes[row], result, x, numbers, row == "0")
     if "cuts" in axes:
         _draw_chances(axes["cuts"], x, result["cut_probability"].values)
         for row in rows:
@@ -177,8 +202,9 @@ def plot(result: xr.Dataset, ax: Any = None) -> "Axes":
     count, families = result["n_segments"].item(), ", ".join(dict.fromkeys(map(str, np.ravel(result["family"]))))
     if (criterion := result.attrs["criterion"]) != "mml":
         families += ", by " + ("least squares" if criterion == "least_squares" else criterion.upper())
-    periods = np.unique(np.round(result.get("period_" if dim == "period" else "period", []), 1))
+    periods = np.unique(np.round(result.get(giving_way("period", dim), []), 1))
     if (periods := periods[~np.isnan(periods)]).size:
         families += f"; period{'s' * (periods.size > 1)} " + ", ".join(f"{period:g}" for period in periods)
-    main.set_title(f"{count:,} segment{'s' * (count != 1)}: {plain(families)}", loc="left", fontsize="medium")
+    grouped = "" if numbers is None else f" in {numbers.max() + 1:,} regime{'s' * bool(numbers.max())}"
+    main.set_title(f"{count:,} segment{'s' * (count != 1)}{grouped}: {plain(families)}", loc="left", fontsize="medium")
     return main

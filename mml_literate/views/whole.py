@@ -58,7 +58,7 @@ def _codebook_fits(result: xr.Dataset) -> dict[str, bool]:
 _FITS = {"segment": _segment_fits, "cluster": _cluster_fits, "epitome": _epitome_fits, "codebook": _codebook_fits}
 
 # %% ../../nbs/views/09_whole.ipynb #fd6a5bc2
-_ORDER = "n_segments message_length change_probability capped method family mu sigma slope phi rate kappa"
+_ORDER = "n_segments message_length change_probability capped method family mu sigma slope phi rate kappa intercept"
 
 
 @contextmanager

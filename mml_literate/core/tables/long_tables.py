@@ -136,14 +136,17 @@ def _order(labels: pd.Index, advice: str) -> tuple[Any, Any, list[str]]:
     return order, latest, [*notices, held]
 
 
-def in_order(table: pd.DataFrame, keys: Sequence[Any], advice: str) -> pd.DataFrame:
-    """The series one under another, each oldest first. ``advice`` says what to do if the labels make no series."""
+def in_order(table: pd.DataFrame, keys: Sequence[Any], advice: str) -> tuple[pd.DataFrame, Any]:
+    """The series one under another, each oldest first, and the rows that they came from.
+
+    ``advice`` says what to do if the labels make no series.
+    """
     labels = table.index
     if labels.hasnans:
         row = labels.isna().argmax() + 1
         raise ValueError(f"The index {labels.name!r} is missing in row {row} of the data; fill it in, or {advice}.")
     if labels.dtype.kind not in "iufM" or (not keys and labels.is_monotonic_increasing and labels.is_unique):
-        return table
+        return table, slice(None)
     rows, sources, notices = [], [], dict[str, str]()
     for places in table.groupby(series_numbers(table, keys)).indices.values():
         order, source, told = _order(labels[places], f"name their column with by=, or {advice}")
@@ -152,4 +155,4 @@ def in_order(table: pd.DataFrame, keys: Sequence[Any], advice: str) -> pd.DataFr
         notices = {notice[-40:]: notice for notice in told} | notices  # One of each kind, however many series.
     for notice in notices.values():
         warn(notice)
-    return table.iloc[np.concatenate(rows)].set_axis(labels[np.concatenate(sources)])
+    return table.iloc[np.concatenate(rows)].set_axis(labels[np.concatenate(sources)]), np.concatenate(rows)

@@ -79,15 +79,15 @@ def _timed(table: pd.DataFrame, keys: list[Any], by: Any) -> tuple[pd.DataFrame,
     return table, keys
 
 
-def series_table(given: pd.DataFrame, by: Any, family: Any, array: bool = False) -> tuple[pd.DataFrame, list[Any]]:
-    """The table to segment, and the columns that name its series if it holds several.
+def series_table(given: pd.DataFrame, by: Any, family: Any, array: bool = False) -> tuple[pd.DataFrame, list[Any], Any]:
+    """The table to segment, the columns that name its series if it holds several, and the given rows in its order.
 
     ``array`` says that it came from a DataArray, whose rows must stay in step with its other coordinates.
     """
     _check_rows(given)
     by = False if array and by is None else by
     if given.columns.has_duplicates:
-        return given, []
+        return given, [], slice(None)
     table, keys = (given, []) if by is None or by is False else _with_keys(given, by)
     table = from_texts(table, [name for name in table if name in keys or _as_categories(family, name)])
     table = table if array else _dated_index(table)
@@ -108,8 +108,9 @@ def series_table(given: pd.DataFrame, by: Any, family: Any, array: bool = False)
         if 0 < len(left) < data.shape[1]:
             warn(f"Left out {listed(left)}.")
             table = table.drop(columns=list(left))
+    rows = slice(None)
     if keys or table.index.dtype != given.index.dtype or table.index.name != given.index.name:
-        table = in_order(table, keys, "drop the dates")
+        table, rows = in_order(table, keys, "drop the dates")
     if not keys:
         warn_of_codes(table)
-    return table, keys
+    return table, keys, rows

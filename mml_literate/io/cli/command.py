@@ -23,11 +23,12 @@ import xarray as xr
 import mml_literate
 from .flags import PROGRAM, UsageError, in_flags, make_parser
 from .output import check_outputs, whole_or_nothing, write_csv, writing
-from .report import as_json, as_text, labelled_rows, printable
+from .report import as_json, as_text, labelled_rows
 from ..reader.read_function import read
 from ..reader.source import contents
 from ..reader.values import BadCellError
 from ..series import as_labelled, as_series, names_time, one_series
+from ...views.words import printable
 
 # %% ../../../nbs/io/cli/04_command.ipynb #305b6989
 def _options(arguments: Namespace, target: str) -> dict[str, Any]:
@@ -45,10 +46,18 @@ def _columns(typed: Sequence[str], names: Sequence[str]) -> list[str]:
     return [_match(part, names) for part in parts]
 
 
+def _beside(options: dict[str, Any]) -> tuple[str, list[str]]:
+    """The flag that names columns which are no data, and those names."""
+    for role in ("exposure", "trials", "covariates"):
+        if isinstance(given := options.get(role), str | list):
+            return role, [given] if isinstance(given, str) else given
+    return "", []
+
+
 def _read(arguments: Namespace) -> pd.DataFrame:
     data, options = contents(sys.stdin.buffer if arguments.file == "-" else arguments.file), _options(arguments, "read")
     asked = [*arguments.column, str(arguments.index), getattr(arguments, "method.weights", "")]
-    asked += getattr(arguments, "method.by", [])
+    asked += getattr(arguments, "method.by", []) + _beside(_options(arguments, "method"))[1]
     while True:
         try:
             return read(cast(bytes, data), **options)
@@ -67,10 +76,14 @@ def _run(table: pd.DataFrame, arguments: Namespace) -> tuple[pd.DataFrame, xr.Da
     columns = _columns(arguments.column, names)
     index = _match(arguments.index, names) if isinstance(arguments.index, str) else arguments.index
     if arguments.command == "segment":
-        data = as_series(table, columns, index, _columns(options.get("by", []), names) or None)
+        role, beside = _beside(options)
+        beside = _columns(beside, names)
+        data = as_series(table, columns, index, _columns(options.get("by", []), names) or None, beside)
         data = data if arguments.series is None else one_series(data, arguments.series)
         options["by"] = data.attrs.get("by", False)
-        return data, mml_literate.segment(data.iloc[:, 0] if data.shape[1] == 1 else data, **options)
+        options |= {role: data[beside]} if role else {}
+        values = data.drop(columns=beside)
+        return data, mml_literate.segment(values.iloc[:, 0] if values.shape[1] == 1 else values, **options)
     if "weights" in options:
         options["weights"] = _match(options["weights"], names)
         columns += [options["weights"]] * bool(columns)

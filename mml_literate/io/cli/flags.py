@@ -45,6 +45,17 @@ def _period(words: str) -> Any:
     return periods if len(periods) > 1 else periods[0]
 
 
+def _number_or_text(word: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return word.strip()
+
+
+def _cuts(words: str) -> list[Any]:
+    return [_number_or_text(word) for word in words.split(",")]
+
+
 def _pair(word: str) -> tuple[str, str]:
     if "=" not in word:
         raise ArgumentTypeError(f"{word!r} should be a column and its type, as in wind=von_mises")
@@ -122,6 +133,18 @@ def make_parser() -> ArgumentParser:
             add("--n-segments", "N", "fix the number of segments", type=int)
             add("--max-segments", "N", "the most segments to consider", type=int)
             add("--min-size", "N", "the fewest points in a segment", type=int)
+            add("--min-change", "SIZE", "the smallest change that is a cut, as 4 or 10%%", type=_number_or_text)
+            add("--only", "KIND", "the one kind of change that is a cut: level or spread")
+            add(
+                "--known-cuts",
+                "LABELS",
+                "labels or positions to cut, with commas",
+                type=_cuts,
+                action="extend",
+            )
+            add("--exposure", "NAME", "the column with the exposure of each count, or a number", type=_number_or_text)
+            add("--trials", "NAME", "the column with the trials of each count, or a number", type=_number_or_text)
+            add("--covariates", "NAMES", "columns on which the data depend, with commas", action="append")
         else:
             add("--n-classes", "N", "fix the number of classes", type=int)
             add("--max-classes", "N", "the most classes to consider", type=int)
@@ -152,7 +175,7 @@ _FLAGS = {
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|schedule|n_draws"
-    "|member|numbers|keep_codes|by|period"
+    "|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 
@@ -171,5 +194,5 @@ def in_flags(message: str) -> str:
         return _FLAGS.get(match["name"] + "=", "--" + match["name"].replace("_", "-")) + value
 
     value = rf"=(?P<value>{_QUOTED}|-?\w+(?:\.\d+)?)?"
-    named = rf"(?P<name>{_ARGUMENTS})(?:{value}|(?<=_segments)|(?<=_classes)|(?<=_size)|(?<=_draws))"
+    named = rf"(?P<name>{_ARGUMENTS})(?:{value}|(?<=_segments)|(?<=_classes)|(?<=_size)|(?<=_draws)|(?<=_change)|(?<=_cuts))"
     return re.sub(rf"(?<!\w)(?:{_QUOTED}|{named})", flag, message)

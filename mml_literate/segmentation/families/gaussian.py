@@ -133,6 +133,9 @@ class Gaussian(Family):
     def lengths(self, cells: Floats) -> Floats:
         return _lengths(cells, self.constants)
 
+    def tempered(self, cells: Floats, times: float) -> Floats:
+        return cells * np.array([times, 1, times])
+
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
         _extend(running, starts, cells, first, out, self.constants)
 

@@ -171,6 +171,12 @@ class Regression(Family):
     def lengths(self, cells: Floats) -> Floats:
         return _lengths(cells, self.prior)
 
+    def tempered(self, cells: Floats, times: float) -> Floats:
+        return cells * np.array([1 if field in (_Y, _X) else times for field in range(_FIELDS)] * 2)
+
+    def memory(self) -> int:
+        return int(self.phi > 0)
+
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
         _extend(running, starts, cells, first, out, self.prior)
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from .base import Family, Signal, moments_between
 from .dynamics import Design, Dynamics, Fit, Past, fit_between
-from .linear import extend_linear, linear_lengths, summaries
+from .linear import extend_linear, linear_lengths, linear_tempered, summaries
 from .noise import Bound, Noise, bound
 
 # %% ../../../nbs/segmentation/families/12_shared_noise.ipynb #15ced182
@@ -85,6 +85,12 @@ class SharedNoise(Family):
 
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
         extend_linear(running, starts, cells, first, out, self.design.precisions, self.dynamics.shape)
+
+    def tempered(self, cells: Floats, times: float) -> Floats:
+        return linear_tempered(cells, self.design.precisions, times)
+
+    def memory(self) -> int:
+        return self.design.reach
 
     def spliced(self, edges: Integers) -> Bound:
         """For each segment, the bound of the guide that suits it best. The edges count the values that are present."""

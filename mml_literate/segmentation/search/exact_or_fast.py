@@ -42,7 +42,8 @@ def search(
             method == "auto" and expected_seconds(model.size, cap, model.families) > model.patience
         )
 
-    cap = max_segments or max(FIRST_CAP, model.size // 8 if model.size <= 400 else 0)  # Cheaper than growing it.
+    roomy = model.size // 8 if model.size <= 400 else 0  # Cheaper than growing the cap.
+    cap = max_segments or model.known.size + max(FIRST_CAP, roomy)
     fast = too_slow(cap)
     if fast or (max_segments is None and model.size > 2000):
         if rough is None or (n_segments or 0) > rough.n_cuts + 1:

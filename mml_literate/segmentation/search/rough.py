@@ -132,6 +132,8 @@ def rough_search(
 ) -> RoughSearch:
     """Refine a grid until no gap holds much probability. ``start`` is some nodes and a number of cuts."""
     nodes, n_cuts = start or _first_nodes(model, least_cuts)
+    if model.known.size:
+        nodes, n_cuts = np.union1d(nodes, model.known[:, None] + [-1, 0, 1]), max(n_cuts, model.known.size)
     for round_ in range(10):
         found = _weigh(model, Grid.at(nodes), max(n_cuts, least_cuts), portion(advance, 0.125 * 0.75**round_))
         added = _divide(model, found)

@@ -17,6 +17,7 @@ from ...core.lengths import Floats, Integers
 from ...core.running import checkpoint
 from ..families.base import Model
 from ..families.dynamics import Term
+from ..families.parts import joining_costs
 from ..search.programme import Grid, best_cuts, run_pass
 from .estimation import State, refit
 
@@ -93,13 +94,9 @@ def thinned(outcome: Outcome) -> Outcome:
     state = outcome.state
     if state.noise.size == 1 or state.cuts.size == 0:
         return outcome
-    model, edges = (
-        Model([state.family()], [state.design.past.signal], 3),
-        np.r_[0, state.cuts, state.design.past.signal.values.size],
-    )
-    apart, joined = model.lengths(edges), np.empty(state.cuts.size)
-    joined[::2], joined[1::2] = model.lengths(edges[::2]), model.lengths(edges[1::2]) if state.cuts.size > 1 else 0
-    clear = joined - apart[:-1] - apart[1:] > 30 + (edges[2:] - edges[:-2]) / 200
+    signal = state.design.past.signal
+    edges = np.r_[0, state.cuts, signal.values.size]
+    clear = joining_costs(state.family(), signal, edges) > 30 + (edges[2:] - edges[:-2]) / 200
     if clear.all():
         return outcome
     start = state.again((), 0, state.design.past.edges(state.cuts[clear])).again((), 0).again((), 0)

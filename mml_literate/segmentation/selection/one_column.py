@@ -103,7 +103,8 @@ def _choose_family(
 def _choose_season(signal: Signal, options: Options, to_beat: float, advance: Advance) -> ColumnChoice:
     """The better of a season and none, unless the user has said which."""
     clock, half = options.clock_for(signal), portion(advance, 0.5)
-    if signal.kind == "category" or options.periods == () or (options.periods is None and options.family != "auto"):
+    sought = options.family == "auto" and signal.covariates is None
+    if signal.kind == "category" or options.periods == () or (options.periods is None and not sought):
         return _choose_family(signal, None, options, to_beat, advance)
     if options.periods:
         _check_takes_season(signal, options)
@@ -137,7 +138,7 @@ def choose_for_column(signal: Signal, options: Options, advance: Advance = silen
     """Choose what is held, the season, the family and the outliers of one column."""
     if options.family != "auto" or signal.kind == "category":
         return _choose_season(signal, options, math.inf, advance)
-    holds, half = find_holds(signal), portion(advance, 0.5)
+    holds, half = find_holds(signal) if signal.exposure is None else None, portion(advance, 0.5)
     if holds is None:
         return _choose_season(signal, options, math.inf, advance).plus(_NO_MORE)
     held = replace(_choose_season(without(signal, holds.places), options, math.inf, half), holds=holds).plus(

@@ -32,6 +32,9 @@ class Options:
     periods: tuple[float, ...] | None = None  # In the clock's steps. None leaves them to the message.
     clock: Clock | None = None
     short_ends: bool = False
+    known_cuts: tuple[int, ...] = ()  # Positions among the user's rows.
+    min_change: Any = None
+    only: str | None = None
 
     def clock_for(self, signal: Signal) -> Clock:
         return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.lengths import Floats, Integers, log_binomial, log_star
 from ..families.base import Family, Signal
+from ..families.covariates import unexplained
 from .rivals import running_median
 
 # %% ../../../nbs/segmentation/selection/03_outliers.ipynb #41696441
@@ -55,9 +56,9 @@ def _middle(values: Floats) -> Floats:
 
 def suspects(signal: Signal) -> Integers:
     """Places of the values that stand far from their neighbours on both sides."""
-    y = signal.present
-    if y.size < 8:
+    if signal.present.size < 8:
         return np.empty(0, np.int64)
+    y = signal.present if signal.covariates is None else unexplained(signal)[~np.isnan(signal.values)]
     steps = np.diff(y)
     drift = _middle(steps[:: 1 + y.size // 20_000])
     sizes = np.abs(steps - drift) / 0.954  # The median of |a - b| for standard Gaussian a and b

@@ -14,6 +14,7 @@ from ...core.lengths import Floats
 from ..families.base import Signal
 from .candidates import Candidate
 from .noise_fit import departure
+from .rivals import OF_COUNTS
 
 # %% ../../../nbs/segmentation/selection/10_symptoms.ipynb #310797e5
 FEW_OUTLIERS = 10
@@ -66,9 +67,13 @@ def _leftovers(rival: Candidate) -> tuple[Floats, int]:
     signal, edges = rival.signal, np.r_[0, rival.cuts, rival.signal.values.size]
     found, sizes = rival.family.describe(signal, edges), np.diff(edges)
     mu, sigma = found["mu"], np.maximum(found["sigma"], signal.accuracy / 4)
+    if signal.exposure is not None:
+        sigma = np.maximum(found["sigma"], 1 / signal.exposure.mean() / 4)
     segment = np.searchsorted(rival.cuts, np.arange(min(edges[-1], _SEEN)), side="right")
     since = signal.time[:_SEEN] - signal.middles(edges)[segment]
     z = (signal.values[:_SEEN] - mu[segment] - found.get("slope", 0 * mu)[segment] * since) / sigma[segment]
+    if signal.exposure is not None and rival.family.name in OF_COUNTS:  # A larger exposure has a steadier ratio.
+        z *= np.sqrt(signal.exposure[:_SEEN] / (np.add.reduceat(signal.exposure, edges[:-1]) / sizes)[segment])
     z, errors = z[~np.isnan(z)], sigma / np.sqrt(sizes)
     faint = np.count_nonzero(np.abs(np.diff(mu)) < 10 * np.hypot(errors[1:], errors[:-1]))
     return z[1:] - getattr(rival.family, "phi", 0.0) * z[:-1], int(faint)
@@ -80,7 +85,7 @@ def worth_trying(rival: Candidate) -> list[str]:
     if z.size < 30 or np.abs(z).max() < 0.01:  # There is too little noise to have a shape.
         return []
     memory, phi, faint = remembers(z), getattr(rival.family, "phi", 0.0), n_faint >= max(2, rival.cuts.size / 4)
-    if rival.family.name in ("poisson", "geometric", "bernoulli"):  # These are skewed by nature.
+    if rival.family.name in OF_COUNTS:  # These are skewed by nature.
         misshapen, tied = z.size * math.log(z.var() + 1e-9) ** 2 / 8 > 4, memory or rival.family.name == "geometric"
     else:
         misshapen = departure(z) > 6 or rival.outliers.size >= FEW_OUTLIERS
