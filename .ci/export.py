@@ -17,13 +17,18 @@ KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name
 
 
 def cleaned(path: Path) -> str:
-    """The notebook without outputs, widget state or editor metadata."""
+    """The notebook without outputs, widget state or editor metadata. The code of a solution is folded."""
     notebook = json.loads(path.read_text(encoding="utf-8"))
     notebook["metadata"] = KERNEL
+    in_fold = False
     for cell in notebook["cells"]:
         cell["metadata"] = {key: value for key, value in cell["metadata"].items() if key == "tags"}
-        if cell["cell_type"] == "code":
-            cell.update(outputs=[], execution_count=None)
+        if cell["cell_type"] != "code":
+            in_fold = "".join(cell["source"]).endswith("</details>")
+            continue
+        cell.update(outputs=[], execution_count=None)
+        if in_fold:
+            cell["metadata"]["jupyter"] = {"source_hidden": True}
     return json.dumps(notebook, indent=1, sort_keys=True, ensure_ascii=False) + "\n"
 
 

@@ -34,6 +34,7 @@ def test_every_exercise_has_a_folded_solution_that_is_checked(path):
         if found := re.search(r"<details><summary>Solution (\d+)</summary>", cell.source):
             solved.append(found[1])
             assert cell.source.endswith("</details>") and after.cell_type == "code"
+            assert after.metadata.jupyter.source_hidden
             assert any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(after.source)))
     assert len(solved) >= 3 and solved == re.findall(r"^(\d+)\. ", exercises, re.M)
 
