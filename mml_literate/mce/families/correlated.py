@@ -143,7 +143,7 @@ class CorrelatedGaussians(Gaussians):
         return super().fit(share, previous or (self._start(share) if self._gappy is not None else None))
 
     def _relate(self, scatters: Scatters, cost: Floats) -> bool:
-        """A subclass may change the covariances that have correlations, add their price, and return true."""
+        """A subclass may restate the scatters, add the price of the correlated covariances, and return true."""
         return False
 
     def estimate(self, statistics: Floats, centre: Floats | float = 0.0) -> Estimate:

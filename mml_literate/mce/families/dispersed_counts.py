@@ -8,18 +8,33 @@ __all__ = ['DispersedCounts']
 # %% ../../../nbs/mce/families/10_dispersed_counts.ipynb #d69526c3
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln
 
-from ...core.lengths import Floats
-from .base import LOG_2PI, Attribute, Estimate
-from .discrete import Poissons, look_up, tally
+from ...core.lengths import Floats, Integers
+from ...core.running import kernel
+from .base import Attribute, Estimate
+from .discrete import Codes, Poissons
 
 # %% ../../../nbs/mce/families/10_dispersed_counts.ipynb #2348db0a
 def _spread_term(x: Floats, dispersion: Floats) -> Floats:
     """That ``g``, for dispersions above 0."""
     return gammaln(x + 1 / dispersion) - gammaln(1 / dispersion) + x * np.log(dispersion)
+
+
+@kernel
+def _price_counts(seen: Floats, ends: Integers, rate: Floats, dispersion: Floats, lengths: Floats) -> None:
+    """Write each count's length in each class. Attribute ``a`` has the counts ``seen[ends[a] : ends[a + 1]]``."""
+    for j in range(len(rate)):
+        for a in range(rate.shape[1]):
+            phi, slope, constant = dispersion[j, a], -math.log(rate[j, a]), rate[j, a]
+            if phi > 0:
+                widening = math.log1p(phi * rate[j, a])
+                slope, constant = slope + widening - math.log(phi), widening / phi + math.lgamma(1 / phi)
+            for i in range(ends[a], ends[a + 1]):
+                lengths[j, i] = constant + slope * seen[i] - (math.lgamma(seen[i] + 1 / phi) if phi > 0 else 0.0)
 
 # %% ../../../nbs/mce/families/10_dispersed_counts.ipynb #aca705f3
 _SPACING = 0.5
@@ -27,16 +42,24 @@ _GRID = np.exp(np.arange(-10 + _SPACING / 2, 3, _SPACING))
 _DISPERSED = 0.1
 
 
-def _best_dispersion(lengths: Floats) -> tuple[Floats, Floats, Floats]:
-    """From lengths along the grid: the best dispersion, the length there, and the cost of stating it."""
-    best = lengths.argmin(axis=-1).clip(1, len(_GRID) - 2)
-    left, middle, right = np.moveaxis(np.take_along_axis(lengths, best[..., None] + [-1, 0, 1], axis=-1), -1, 0)
-    bend, slope = np.maximum(left - 2 * middle + right, 1e-9), (right - left) / 2
-    move = (-slope / bend).clip(-1, 1)
-    least = middle + move * (slope + move * bend / 2)
-    flat = -np.log(np.exp(np.maximum(least[..., None] - lengths, -500)).mean(axis=-1))
-    sharp = math.log(len(_GRID)) + (np.log(bend) - LOG_2PI) / 2
-    return _GRID[best] * np.exp(_SPACING * move), least, np.where(bend > 1, sharp, flat)
+@kernel
+def _best_dispersions(lengths: Floats, found: Floats) -> None:
+    """From rows of lengths along the grid, write the best dispersion, the length there, and the cost of stating it."""
+    size = lengths.shape[1]
+    for m in range(len(lengths)):
+        best = 0
+        for g in range(size):
+            best = g if lengths[m, g] < lengths[m, best] else best
+        best = min(max(best, 1), size - 2)
+        left, middle, right = lengths[m, best - 1], lengths[m, best], lengths[m, best + 1]
+        bend, slope = max(left - 2 * middle + right, 1e-9), (right - left) / 2
+        move = min(max(-slope / bend, -1.0), 1.0)
+        least, total = middle + move * (slope + move * bend / 2), math.sqrt(2 * math.pi / bend)
+        if bend <= 1:
+            total = 0.0
+            for g in range(size):
+                total += math.exp(max(least - lengths[m, g], -500.0))
+        found[0, m], found[1, m], found[2, m] = _GRID[best] * math.exp(_SPACING * move), least, math.log(size / total)
 
 # %% ../../../nbs/mce/families/10_dispersed_counts.ipynb #f8ba440e
 class DispersedCounts(Poissons):
@@ -46,15 +69,13 @@ class DispersedCounts(Poissons):
         super().__init__(attributes, values, prior)
         seen, codes = zip(*(np.unique(x, return_inverse=True) for x in self._counts), strict=True)
         sizes = np.array([len(x) for x in seen])
-        self._seen, self._owner = np.concatenate(seen), np.arange(len(seen)).repeat(sizes)
-        self._places = [slice(end - size, end) for end, size in zip(sizes.cumsum(), sizes, strict=True)]
-        placed = np.where(self.present, np.array(codes) + (sizes.cumsum() - sizes)[:, None], len(self._seen))
-        self._codes = np.ascontiguousarray(placed.T, dtype=np.int32)  # One more code means missing.
+        self._seen, self._ends = np.concatenate(seen), np.r_[0, sizes.cumsum()]
+        self._places = [slice(start, end) for start, end in pairwise(self._ends)]
+        self._codes = Codes(np.where(self.present, codes, np.nan), sizes)
         self._terms = np.column_stack([np.ones_like(self._seen), self._seen, _spread_term(self._seen[:, None], _GRID)])
 
     def statistics(self, share: Floats, previous: Estimate | None) -> Floats:
-        counts = np.zeros((len(share), len(self._seen) + 1))
-        tally(self._codes, share, counts)
+        counts = self._codes.count(share)
         return np.stack([counts[:, place] @ self._terms[place] for place in self._places], axis=1)
 
     def estimate(self, statistics: Floats) -> Estimate:
@@ -62,7 +83,9 @@ class DispersedCounts(Poissons):
         rate, cost, misfit = self._by_class(size[..., 0], total[..., 0])
         widening = np.log1p(rate[..., None] * _GRID)
         lengths = (total + size / _GRID) * widening - total * np.log(rate[..., None]) - statistics[..., 2:]
-        dispersion, least, stating = _best_dispersion(lengths)
+        found = np.empty((3, rate.size))
+        _best_dispersions(lengths.reshape(rate.size, -1), found)
+        dispersion, least, stating = found.reshape(3, *rate.shape)
         stating += np.maximum(cost - np.log1p(rate * dispersion) / 2, 0) - math.log(_DISPERSED)
         cost = cost - math.log1p(-_DISPERSED)
         dispersed = stating + least < cost + misfit
@@ -72,11 +95,10 @@ class DispersedCounts(Poissons):
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         if not parameters[1].any():
             return super().add_lengths(parameters, lengths)
-        rate, dispersion = (values[:, self._owner] for values in parameters)
-        x, phi, table = self._seen, np.where(dispersion > 0, dispersion, 1), np.zeros((len(rate), len(self._seen) + 1))
-        dispersed = (x + 1 / phi) * np.log1p(phi * rate) - _spread_term(x, phi)
-        table[:, :-1] = np.where(dispersion > 0, dispersed, rate) - x * np.log(rate)
-        return look_up(self._codes, table, lengths)
+        rate, dispersion = (np.array(values, float, order="C") for values in parameters)
+        by_place = np.empty((len(rate), len(self._seen)))
+        _price_counts(self._seen, self._ends, rate, dispersion, by_place)
+        return self._codes.add_lengths(by_place, lengths)
 
     def describe(self, parameters: tuple[Floats, ...]) -> dict[str, Floats]:
         return {"rate": parameters[0], "dispersion": parameters[1]}

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ...core.lengths import Booleans, Floats
+from ...core.lengths import Floats
 from ...core.running import kernel
 from .correlated import CorrelatedGaussians, Scatters, cost_of_correlations
 from .gaussian import cost_of_stating
@@ -28,18 +28,15 @@ def _wishart_length(scatter: Floats, m: float, nu: float, common: Floats, log_co
 
 # %% ../../../nbs/mce/families/07_similar_covariances.ipynb #a37b1cb5
 @kernel
-def _find_common(scatter: Floats, freedom: Floats, member: Booleans, common: Floats, work: Floats) -> None:
-    """Turn the members' pooled covariance, ``common``, into their common matrix. ``work`` is room for two more."""
-    root, precision, nu, members = work[0], work[1], 2.0 * len(common), 0.0
-    for j in range(len(member)):
-        members += member[j]
+def _find_common(scatter: Floats, freedom: Floats, common: Floats, work: Floats) -> None:
+    """Turn the classes' pooled covariance, ``common``, into their common matrix. ``work`` is room for two more."""
+    root, precision, nu = work[0], work[1], 2.0 * len(common)
     for _ in range(3):
         precision.fill(0.0)
-        for j in range(len(member)):
-            if member[j]:
-                combine(scatter[j], 1.0, common, nu, root)
-                find_root(root, root)
-                add_inverse(root, (freedom[j] + nu) / members, precision)
+        for j in range(len(freedom)):
+            combine(scatter[j], 1.0, common, nu, root)
+            find_root(root, root)
+            add_inverse(root, (freedom[j] + nu) / len(freedom), precision)
         find_root(precision, root)
         common.fill(0.0)
         add_inverse(root, 1.0, common)
@@ -50,19 +47,18 @@ _CLOSENESS = 2.0 ** np.arange(1, 9) - 1  # nu, less the number of attributes.
 
 @kernel
 def _choose_closeness(
-    scatter: Floats, freedom: Floats, member: Booleans, terms: Floats, log_volume: float, common: Floats, spare: Floats
+    scatter: Floats, freedom: Floats, terms: Floats, log_volume: float, common: Floats, spare: Floats
 ) -> tuple[float, float]:
-    """The best nu, and the length with it of the common matrix and the members' covariances and deviations."""
+    """The best nu, and the length with it of the common matrix and the classes' covariances and deviations."""
     d, log_common, log_variances = len(common), factorise(common, spare), 0.0
     for a in range(d):
         log_variances += math.log(common[a, a])
     best, least = 0.0, math.inf
     for closeness in _CLOSENESS:
         nu, rows, length = d + closeness, 0.0, math.log(len(_CLOSENESS))
-        for j in range(len(member)):
-            if member[j]:
-                rows += nu * freedom[j] / (nu + freedom[j])
-                length += _wishart_length(scatter[j], freedom[j], nu, common, log_common, spare)
+        for j in range(len(freedom)):
+            rows += nu * freedom[j] / (nu + freedom[j])
+            length += _wishart_length(scatter[j], freedom[j], nu, common, log_common, spare)
         length += cost_of_correlations(d, log_volume, log_common - log_variances, rows)
         for a in range(d):
             length += cost_of_stating(rows, terms[2, a])
@@ -73,22 +69,24 @@ def _choose_closeness(
 # %% ../../../nbs/mce/families/07_similar_covariances.ipynb #a9e1d04d
 @kernel
 def _draw_together(scatters: Scatters, terms: Floats, log_volume: float, work: Floats, cost: Floats) -> None:
-    """Restate the members' covariances and write each mixture's price. ``work`` is room for three matrices."""
+    """Restate the covariances and write each mixture's price. ``work`` is room for three matrices."""
     common = work[2]
     for m in range(len(cost)):
-        scatter, freedom, member, total = scatters.matrix[m], scatters.freedom[m], scatters.correlated[m], 0.0
-        common.fill(0.0)
-        for j in range(len(member)):
-            if member[j]:
-                combine(common, total / (total + freedom[j]), scatter[j], 1 / (total + freedom[j]), common)
-                total += freedom[j]
-        if total == 0:
+        scatter, freedom, known, total = scatters.matrix[m], scatters.freedom[m], 0.0, 0.0
+        enough = False
+        for j in range(len(freedom)):
+            known, total = known + max(scatters.pairs[m, j] - 1, 0.0), total + max(scatters.rows[m, j] - 1, 0.0)
+            enough |= scatters.correlated[m, j]
+        if not enough and known < len(common) + 1 - 1e-9:
             continue
-        _find_common(scatter, freedom, member, common, work)
-        nu, cost[m] = _choose_closeness(scatter, freedom, member, terms, log_volume, common, work[0])
-        for j in range(len(member)):
-            if member[j]:
-                combine(scatter[j], 1 / (freedom[j] + nu), common, nu / (freedom[j] + nu), scatters.covariance[m, j])
+        common.fill(0.0)
+        for j in range(len(freedom)):
+            freedom[j], scatters.correlated[m, j] = max(scatters.rows[m, j] - 1, 0.0), True
+            combine(common, 1.0, scatter[j], 1 / total, common)
+        _find_common(scatter, freedom, common, work)
+        nu, cost[m] = _choose_closeness(scatter, freedom, terms, log_volume, common, work[0])
+        for j in range(len(freedom)):
+            combine(scatter[j], 1 / (freedom[j] + nu), common, nu / (freedom[j] + nu), scatters.covariance[m, j])
 
 
 class SimilarGaussians(CorrelatedGaussians):

@@ -77,14 +77,22 @@ class Table:
         """The values by name."""
         return {attribute.name: x for attribute, x in zip(self.attributes, self.values, strict=True)}
 
+    @cached_property
+    def _unruled(self) -> dict[Aside, Floats]:
+        """What each aside's rules leave of its column, kept because a search asks for it many times."""
+        return {}
+
     def without(self, asides: Sequence[Aside]) -> "Table":
         """What is left to the classes: a column stated once is gone, and a value that a rule sends is missing."""
         if not asides:
             return self
         columns, once = self.columns, {aside.name for aside in asides if aside.once}
         kept = tuple(attribute for attribute in self.attributes if attribute.name not in once)
-        ruled = {aside.name: aside.rules.foretold(columns) >= 0 for aside in asides if aside.rules and not aside.once}
-        values = [np.where(ruled.get(attribute.name, False), np.nan, columns[attribute.name]) for attribute in kept]
+        for aside in asides:
+            if aside.rules and not aside.once and aside not in self._unruled:
+                self._unruled[aside] = np.where(aside.rules.foretold(columns) >= 0, np.nan, columns[aside.name])
+        columns |= {aside.name: self._unruled[aside] for aside in asides if aside in self._unruled}
+        values = [columns[attribute.name] for attribute in kept]
         return Table(kept, np.reshape(values, (len(kept), len(self.weights))), self.weights, tuple(asides))
 
     def take(self, rows: Integers, weights: Floats) -> "Table":

@@ -77,9 +77,8 @@ def plain_estimate(kind, shared, x, share):
         stated = [afresh(scatter, n, 1, full) for scatter, n in zip(scatters, sizes, strict=True)]
         covariances, costs = map(np.array, zip(*stated, strict=True))
         cost = costs.sum()
-        if kind is SimilarGaussians and len(sizes) > 1 and (member := sizes >= d + 2).any():
-            covariances[member], cost = related(scatters[member], sizes[member] - 1)
-            cost += costs[~member].sum()
+        if kind is SimilarGaussians and len(sizes) > 1 and (sizes - 1).sum() >= d + 1:
+            covariances, cost = related(scatters, sizes - 1)
     cost += (d * (np.log(SPAN) + (np.log(sizes) - LOG_2PI) / 2) - log_det(covariances) / 2).sum()
     lengths = [
         ROUNDING * np.trace(np.linalg.inv(covariance)) / 2 - stats.multivariate_normal(mean, covariance).logpdf(x.T)
