@@ -109,7 +109,11 @@ class CorrelatedGaussians(Gaussians):
     ) -> None:
         super().__init__(attributes, values, prior, shared)
         self._independent = Gaussians(attributes, values, prior, shared)
-        self._gappy = ~self.present.all(axis=0) if not self.present.all() else None
+        self._sorted, self._pattern = self.x, None
+        if not self.present.all():  # The kernels get the rows in an order that brings like gaps together.
+            self._order = np.lexsort(np.packbits(self.present, axis=0))
+            self._sorted, self._back = self.x.take(self._order, axis=1), np.argsort(self._order)
+            self._pattern = np.r_[0, np.diff(np.isnan(self._sorted)).any(axis=0).cumsum()]
         self._identity, self._log_volume = np.eye(len(self.x)), _log_volume(len(self.x))
 
     def _start(self, share: Floats) -> Estimate:
@@ -121,11 +125,12 @@ class CorrelatedGaussians(Gaussians):
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
         k, d = centre.shape
         precision, no_blur, moments = np.empty((0, d, d)), np.zeros((d, d)), np.zeros((k, 3 + d, d))
-        if self._gappy is not None and previous:
+        if self._pattern is not None and previous:
+            share = share.take(self._order, axis=1)
             precision = previous.parameters[2].swapaxes(1, 2) @ previous.parameters[2]
 
         def add(j: slice) -> None:
-            add_products(self.x, self._gappy, centre[j], precision[j], no_blur, share[j], moments[j])
+            add_products(self._sorted, self._pattern, centre[j], precision[j], no_blur, share[j], moments[j])
 
         over_classes(add, k, self.x.size)
         return moments
@@ -140,7 +145,7 @@ class CorrelatedGaussians(Gaussians):
         return moments
 
     def fit(self, share: Floats, previous: Estimate | None) -> Estimate:
-        return super().fit(share, previous or (self._start(share) if self._gappy is not None else None))
+        return super().fit(share, previous or (self._start(share) if self._pattern is not None else None))
 
     def _relate(self, scatters: Scatters, cost: Floats) -> bool:
         """A subclass may restate the scatters, add the price of the correlated covariances, and return true."""
@@ -168,21 +173,23 @@ class CorrelatedGaussians(Gaussians):
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         mean, _, root = parameters
-        if self.shared and self._gappy is None and len(root) > 2 and (root == root[0]).all():
+        if self.shared and self._pattern is None and len(root) > 2 and (root == root[0]).all():
             # One change of coordinates makes the attributes independent in every class.
             scale = root[0].diagonal()
             unmix, variance = root[0] / scale[:, None], np.ones_like(mean) / scale**2
             add_independent(unmix @ self.x, mean @ unmix.T, variance, unmix**2 @ self.rounding, lengths)
             return
-        precision = blur = root
-        if self._gappy is not None:
-            precision = root.swapaxes(1, 2) @ root
+        precision, blur, out = root, root, lengths
+        if self._pattern is not None:
+            precision, out = root.swapaxes(1, 2) @ root, np.zeros_like(lengths)
             blur = precision * self.rounding @ precision
 
         def add(j: slice) -> None:
-            add_distances(self.x, self._gappy, mean[j], root[j], precision[j], blur[j], self.rounding, lengths[j])
+            add_distances(self._sorted, self._pattern, mean[j], root[j], precision[j], blur[j], self.rounding, out[j])
 
         over_classes(add, len(mean), self.x.size)
+        if self._pattern is not None:
+            lengths += out.take(self._back, axis=1)
 
     def _products(self, deviation: Floats, variance: Floats) -> Floats:
         a, b = np.triu_indices(len(deviation))

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ...core.lengths import Booleans, Floats
+from ...core.lengths import Floats, Integers
 from ...core.running import kernel
 from .base import LOG_2PI
 from .gaussian import BLOCK
@@ -45,39 +45,54 @@ def _deviations(x: Floats, start: int, mean: Floats, r: Floats) -> None:
 
 @kernel
 def _fill(
-    x: Floats, start: int, gappy: Booleans, precision: Floats, blur: Floats, weights: Floats, r: Floats, unsure: Floats
+    x: Floats,
+    start: int,
+    pattern: Integers,
+    precision: Floats,
+    blur: Floats,
+    weights: Floats,
+    r: Floats,
+    unsure: Floats,
 ) -> Floats:
     """Fill the gaps in a block of deviations, and add their weighted covariances to ``unsure``.
 
     Returns what each filled row's length overstates. ``blur`` takes the missing values' rounding out of that length.
+    Rows that have the same gaps have the same ``pattern``.
     """
-    d = r.shape[0]
-    excess, gaps, inverse, pull = np.empty(r.shape[1]), np.empty(d, np.int64), np.empty((d, d)), np.empty(r.shape)
+    (d, n), first = r.shape, 0
+    excess, gaps, inverse, pull = np.empty(n), np.empty(d, np.int64), np.empty((d, d)), np.empty(r.shape)
     np.dot(precision, r, pull)
-    for i in range(r.shape[1]):
-        excess[i] = 0.0
-        if not gappy[start + i]:
-            continue
+    while first < n:
+        end, weight = first, 0.0
+        while end < n and pattern[start + end] == pattern[start + first]:
+            end, weight = end + 1, weight + weights[end]
         size = int(np.int64(0))  # Not a literal, for which numba would compile `_invert` a second time.
         for a in range(d):
             gaps[size] = a
-            size += x[a, start + i] != x[a, start + i]
+            size += x[a, start + first] != x[a, start + first]
         for a in range(size):
             for b in range(size):
                 inverse[a, b] = precision[gaps[a], gaps[b]]
-        excess[i] = (_invert(inverse, size) + size * LOG_2PI) / 2
+        overstated = (_invert(inverse, size) + size * LOG_2PI) / 2
         for a in range(size):
             for b in range(size):
-                r[gaps[a], i] -= inverse[a, b] * pull[gaps[b], i]
-                excess[i] += inverse[a, b] * blur[gaps[a], gaps[b]] / 2
-                unsure[gaps[a], gaps[b]] += weights[i] * inverse[a, b]
+                overstated += inverse[a, b] * blur[gaps[a], gaps[b]] / 2
+                unsure[gaps[a], gaps[b]] += weight * inverse[a, b]
+        for i in range(first, end):
+            excess[i] = overstated
+            for a in range(size):
+                total = 0.0
+                for b in range(size):
+                    total += inverse[a, b] * pull[gaps[b], i]
+                r[gaps[a], i] = -total
+        first = end
     return excess
 
 # %% ../../../nbs/mce/families/05_correlated_rows.ipynb #09592db5
 @kernel
 def add_distances(
     x: Floats,
-    gappy: Booleans | None,
+    pattern: Integers | None,
     mean: Floats,
     root: Floats,
     precision: Floats,
@@ -93,8 +108,8 @@ def add_distances(
         for j in range(len(mean)):
             out = lengths[j, start : start + BLOCK]
             _deviations(x, start, mean[j], r)
-            if gappy is not None:
-                excess = _fill(x, start, gappy, precision[j], blur[j], out, r, unused)
+            if pattern is not None:
+                excess = _fill(x, start, pattern, precision[j], blur[j], out, r, unused)
                 for i in range(out.size):
                     out[i] -= excess[i]
             np.dot(root[j], r, z)
@@ -105,21 +120,40 @@ def add_distances(
                 for i in range(out.size):
                     out[i] += z[a, i] * z[a, i] / 2 + constant
 
+# %% ../../../nbs/mce/families/05_correlated_rows.ipynb #a3db2186
+@kernel
+def _held(weights: Floats, rows: Integers) -> int:
+    """Write the places of the weights that are not negligible, and return their number."""
+    largest, size = 0.0, 0
+    for i in range(weights.size):
+        largest = weights[i] if weights[i] > largest else largest
+    for i in range(weights.size):
+        rows[size] = i
+        size += weights[i] > 1e-14 * largest
+    return size
+
 
 @kernel
 def add_products(
-    x: Floats, gappy: Booleans | None, centre: Floats, precision: Floats, blur: Floats, share: Floats, moments: Floats
+    x: Floats, pattern: Integers | None, centre: Floats, precision: Floats, blur: Floats, share: Floats, moments: Floats
 ) -> None:
     """For each class: counts of values; sums; the class's size and the entropy of its gaps; then the products."""
     d, n = x.shape
-    products = np.empty((d, d))
+    products, rows = np.empty((d, d)), np.empty(BLOCK, np.int64)
     for start in range(0, n, BLOCK):
-        r, weighted = np.empty((d, min(BLOCK, n - start))), np.empty((d, min(BLOCK, n - start)))
         for j in range(len(centre)):
-            weights, size, entropy = share[j, start : start + BLOCK], 0.0, 0.0
-            _deviations(x, start, centre[j], r)
-            if gappy is not None:
-                excess = _fill(x, start, gappy, precision[j], blur, weights, r, moments[j, 3:])
+            source, first, weights, size, entropy = x, start, share[j, start : start + BLOCK], 0.0, 0.0
+            m = _held(weights, rows) if pattern is None else 0
+            if m > 0 and 2 * m < weights.size:
+                source, first, weights = np.empty((d, m)), 0, np.empty(m)
+                for i in range(m):
+                    weights[i] = share[j, start + rows[i]]
+                    for a in range(d):
+                        source[a, i] = x[a, start + rows[i]]
+            r, weighted = np.empty((d, weights.size)), np.empty((d, weights.size))
+            _deviations(source, first, centre[j], r)
+            if pattern is not None:
+                excess = _fill(x, start, pattern, precision[j], blur, weights, r, moments[j, 3:])
                 for i in range(weights.size):
                     entropy += excess[i] * weights[i]
             for i in range(weights.size):
@@ -131,8 +165,8 @@ def add_products(
                 for i in range(weights.size):
                     weighted[a, i] = weights[i] * r[a, i]
                     total += weights[i] * r[a, i]
-                    count += weights[i] if gappy is not None and values[i] == values[i] else 0.0
-                moments[j, 0, a] += size if gappy is None else count
+                    count += weights[i] if pattern is not None and values[i] == values[i] else 0.0
+                moments[j, 0, a] += size if pattern is None else count
                 moments[j, 1, a] += total
             np.dot(weighted, r.T, products)
             for a in range(d):

@@ -160,7 +160,15 @@ def search_columns(
 
     best = settled(shortest([_changed(table, changeable, fit) for fit in starts]))
     if not best.form.startswith("shared"):
-        moved = shaken(Model(table.without(best.asides), best.form), best, orders, rng)
+        left, reach = table.without(best.asides), best.length + best.cost / best.k
+        others = [fit for fit in fits if fit.form != best.form and not fit.form.startswith("shared")]
+        near = [fit for fit in others if set(fit.asides) == set(best.asides) and fit.length < reach]
+        moved = shortest(
+            [
+                shaken(Model(left, fit.form), fit, orders, rng)
+                for fit in [best, *sorted(near, key=lambda fit: fit.length)[:1]]
+            ]
+        )
         if moved.length < best.length - 0.5:
             best = settled(_changed(table, changeable, run(moved.asides, moved)))
     if orders[0] == 1 and changeable:

@@ -112,7 +112,7 @@ def _climb(ladders: list[_Ladder], k: int, to_beat: float, threaded: bool) -> No
     )
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #d06e08cf
-def _revisit(ladders: list[_Ladder], best: Fit, largest: int, threaded: bool) -> None:
+def _revisit(ladders: list[_Ladder], best: Fit, threaded: bool) -> None:
     k, to_beat = best.k, best.length
     leader, *others = sorted(ladders, key=lambda ladder: ladder.model.form != best.form)
     for rung in range(max(k - 1, 2), k + 2):
@@ -121,8 +121,6 @@ def _revisit(ladders: list[_Ladder], best: Fit, largest: int, threaded: bool) ->
     thread_map(lambda ladder: ladder.try_starts([lent], to_beat), others, threaded)
     if k < len(leader.sketch.weights):
         leader.try_starts(leader.more(k), to_beat)
-        if leader.fits[k + 1].length < to_beat - 0.5 and k < largest:
-            return  # The climb stopped too soon, so the way down can wait.
         leader.try_starts(_fewer(leader.sketch, leader.fits[k + 1]), to_beat)
     if k > 1:
         leader.try_starts(_fewer(leader.sketch, leader.fits[k]), to_beat)
@@ -165,7 +163,7 @@ def search(
     previous = math.inf
     while (best := shortest(found())).length < previous - 0.5 and orders[-1] > 1:
         previous = best.length
-        _revisit(ladders, best, orders[-1], threaded)
+        _revisit(ladders, best, threaded)
     leader = ladders[forms.index(best.form)]
     leader.keep(leader.model.improve(best, 1000, 1e-4))
     return found()
