@@ -88,7 +88,7 @@ def cluster(
     -------
     xarray.Dataset
         ``n_classes``, ``label``, ``membership``, each class's ``weight`` and estimates, and the other fits' lengths.
-        ``n_groups`` and ``group`` join the classes that no valley separates, such as those of one skewed cloud.
+        ``n_groups`` and ``group`` join the classes that shade into each other, such as those of one skewed cloud.
         ``result.mml`` has ``summary()``, ``plot()``, ``plot_tree()``, ``alternatives()`` and ``predict(new)``.
     """
     check_choice("method", method, ("auto", "mce", "em", "kmeans"))

@@ -216,4 +216,4 @@ def cluster_result(
     result = with_counted_states(result.assign(_classify(result, rows.table)), rows.table)
     result["column_matters"] = ("column", np.isin(list(rows.columns), columns_that_matter(result)))
     everyone = replace(rows.table, weights=np.ones(len(rows.index)))
-    return with_groups(result).assign(_alternatives(everyone, fits, result["label"].values, added))
+    return with_groups(result, rows.table.weights).assign(_alternatives(everyone, fits, result["label"].values, added))

@@ -132,6 +132,15 @@ def _useful(forms: Sequence[str], table: Table) -> Sequence[str]:
     return [form for form in forms if form == "diagonal" or table.n_gaussian > form.endswith("full")] or forms
 
 
+def _contenders(fits: Sequence[Fit], best: Fit) -> list[Fit]:
+    """The best fit; and that of the other unshared form, if it trails by less than the cost of a class."""
+    others = [fit for fit in fits if fit.form != best.form and not fit.form.startswith("shared")]
+    near = [
+        fit for fit in others if set(fit.asides) == set(best.asides) and fit.length < best.length + best.cost / best.k
+    ]
+    return [best, shortest(near)] if near else [best]
+
+
 def search_columns(
     table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> list[Fit]:
@@ -160,15 +169,8 @@ def search_columns(
 
     best = settled(shortest([_changed(table, changeable, fit) for fit in starts]))
     if not best.form.startswith("shared"):
-        left, reach = table.without(best.asides), best.length + best.cost / best.k
-        others = [fit for fit in fits if fit.form != best.form and not fit.form.startswith("shared")]
-        near = [fit for fit in others if set(fit.asides) == set(best.asides) and fit.length < reach]
-        moved = shortest(
-            [
-                shaken(Model(left, fit.form), fit, orders, rng)
-                for fit in [best, *sorted(near, key=lambda fit: fit.length)[:1]]
-            ]
-        )
+        left = table.without(best.asides)
+        moved = shortest([shaken(Model(left, fit.form), fit, orders, rng) for fit in _contenders(fits, best)])
         if moved.length < best.length - 0.5:
             best = settled(_changed(table, changeable, run(moved.asides, moved)))
     if orders[0] == 1 and changeable:
