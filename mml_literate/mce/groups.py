@@ -116,7 +116,7 @@ def _tree(result: xr.Dataset, weights: Floats | float) -> tuple[Integers, Floats
 
 
 def with_groups(result: xr.Dataset, weights: Floats | float = 1.0) -> xr.Dataset:
-    """The result with its groups and their tree, given the rows' weights. One that was saved without them gets them here."""
+    """The result with its groups and their tree, given the rows' weights. One saved without them gets them here."""
     if "class_group" in result:
         return result
     levels, depths = _tree(result, weights)

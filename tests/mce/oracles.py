@@ -37,9 +37,11 @@ def log_densities(result, frame):
         names = list(result.gaussian.values)
         sigma = own.sigma.values
         covariance = np.outer(sigma, sigma) * (own.correlation.values if "correlation" in own else np.eye(len(names)))
-        for i, row in enumerate(frame[names].to_numpy()):
-            if (has := ~np.isnan(row)).any():
-                out[i, j] += stats.multivariate_normal(own.mu.values[has], covariance[has][:, has]).logpdf(row[has])
+        x = frame[names].to_numpy()
+        for has in filter(np.any, np.unique(~np.isnan(x), axis=0)):
+            rows = (np.isnan(x) != has).all(axis=1)
+            marginal = stats.multivariate_normal(own.mu.values[has], covariance[has][:, has])
+            out[rows, j] += marginal.logpdf(x[rows][:, has])
         for name in result.poisson.values:
             out[:, j] += np.nan_to_num(stats.poisson.logpmf(frame[name], own.rate.sel(poisson=name).item()))
         for name in result.angle.values:

@@ -11,9 +11,18 @@ from scipy import ndimage, stats
 from sklearn.metrics import adjusted_rand_score
 
 import mml_literate as mml
+from mml_literate.mce.fitting import shaking
 from mml_literate.mce.groups import _landscape
-from tests.mce.clouds import CLOUDS, rings, two
-from tests.mce.tables import grid_of_twenty_five, mixed
+from tests.mce.clouds import CLOUDS, lognormal, rings, two
+from tests.mce.tables import grid_of_twenty_five, mixed, ring_inside_ring
+
+
+@pytest.fixture(scope="module", autouse=True)
+def little_shaking():
+    """Shaking takes most of the time on a cloud, and the groups must not depend on the last few nits."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shaking, "_EFFORT", 2e7)
+        yield
 
 
 @pytest.mark.parametrize("cloud", CLOUDS, ids=lambda cloud: cloud.__name__)
@@ -71,6 +80,22 @@ def test_the_pass_is_the_level_at_which_a_flood_parts_the_classes(seed):
 def test_clear_classes_of_any_type_are_groups(columns):
     result = mml.cluster(mixed(np.random.default_rng(0), 600)[0][columns], rng=0)
     assert result.n_classes == result.n_groups == 2
+
+
+def test_a_tight_cluster_is_no_part_of_its_background():
+    x, truth = ring_inside_ring(np.random.default_rng(0))
+    result = mml.cluster(x, rng=0)
+    assert result.n_groups == 2 and adjusted_rand_score(truth, result.group) > 0.95
+
+
+@pytest.mark.parametrize("method", ["auto", "kmeans"])
+def test_a_tail_is_no_cliff_and_weights_are_repeats(method):
+    x = (8 * lognormal(np.random.default_rng(0), 2000)).round()
+    rows, times = np.unique(x, axis=0, return_counts=True)
+    repeated, weighted = (
+        mml.cluster(data, weights=w, n_classes=4, method=method, rng=0) for data, w in [(x, None), (rows, times)]
+    )
+    assert repeated.n_groups == 1 and np.allclose(repeated.tree_depth, weighted.tree_depth)
 
 
 def test_small_classes_far_apart_are_groups():

@@ -10,6 +10,11 @@ from tests.mce.tables import blobs, mixed
 X = blobs(np.random.default_rng(0), 60)[0]
 
 
+@pytest.fixture(scope="module")
+def plain():
+    return mml.cluster(X, rng=0)
+
+
 def types_of(result):
     return result.column_type.to_series().to_dict()
 
@@ -17,14 +22,14 @@ def types_of(result):
 def test_types_come_from_the_columns_and_can_be_overridden():
     frame = mixed(np.random.default_rng(0))[0]
     before = frame.copy()
-    assert list(types_of(mml.cluster(frame, rng=0)).values()) == [
+    assert list(types_of(mml.cluster(frame, n_classes=1)).values()) == [
         *["gaussian"] * 3,
         "poisson",
         "von_mises",
         "multistate",
     ]
     given = {"visits": "multistate", "bearing": "gaussian", "depth": "ignore"}
-    found = types_of(mml.cluster(frame, types=given, rng=0))
+    found = types_of(mml.cluster(frame, types=given, n_classes=1))
     assert [found[name] for name in given] == ["multistate", "gaussian", "ignored"]
     pd.testing.assert_frame_equal(frame, before)
 
@@ -41,11 +46,11 @@ def test_types_come_from_the_columns_and_can_be_overridden():
         ("blank", np.nan, "empty"),
     ],
 )
-def test_columns_left_out_with_a_warning(name, values, reason):
+def test_columns_left_out_with_a_warning(name, values, reason, plain):
     with pytest.warns(mml.MMLWarning, match=f"'{name}' .{reason}"):
         result = mml.cluster(pd.DataFrame(X).assign(**{name: values}), rng=0)
     assert types_of(result)[name] == reason
-    assert result.message_length == mml.cluster(X, rng=0).message_length
+    assert result.message_length == plain.message_length
 
 
 def test_a_given_type_keeps_an_identifier():

@@ -40,15 +40,19 @@ def test_lengths_and_memberships_against_scipy(covariance):
     assert np.isclose(result.first_part + result.second_part, result.order_length.min())
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "kmeans"}, {"method": "mce", "max_classes": 3, "n_draws": 40}])
+CHAINS = {"method": "mce", "max_classes": 3, "n_draws": 16, "schedule": mml.mce.Schedule(start=1, sweeps=5)}
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "kmeans", "max_classes": 3}, CHAINS])
 @pytest.mark.filterwarnings("ignore::mml_literate.MMLWarning")
 def test_a_loaded_result_is_whole(options, tmp_path):
-    result = mml.cluster(FRAME, rng=0, **options)
+    frame = FRAME.iloc[:24]
+    result = mml.cluster(frame, rng=0, **options)
     result.to_netcdf(tmp_path / "result.nc")
     loaded = xr.load_dataset(tmp_path / "result.nc")
     xr.testing.assert_identical(loaded, result)
     assert loaded.observation.timezone == "Europe/Berlin"
-    predicted = loaded.mml.predict(FRAME[FRAME.columns[::-1]])
+    predicted = loaded.mml.predict(frame[frame.columns[::-1]])
     xr.testing.assert_allclose(predicted, result[["label", "group", "membership", "log_density"]])
     pd.testing.assert_frame_equal(loaded.mml.summary(), result.mml.summary())
     pd.testing.assert_frame_equal(loaded.mml.alternatives(), result.mml.alternatives())
@@ -138,13 +142,13 @@ def test_threads_and_forks():
 
 
 def test_progress_bar(capsys):
-    mml.cluster(FRAME, max_classes=3, progress=True, rng=0)
+    mml.cluster(FRAME.depth, progress=True, rng=0)
     assert "Clustering" in capsys.readouterr().err
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_estimator_passes_scikit_learns_checks():
-    checks = check_estimator(mml.mce.MMLMixture(), on_fail=None)
+    checks = check_estimator(mml.mce.MMLMixture(covariance="shared_diagonal"), on_fail=None)
     assert len(checks) > 40 and [check["check_name"] for check in checks if check["status"] == "failed"] == []
 
 

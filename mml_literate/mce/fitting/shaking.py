@@ -46,7 +46,8 @@ _SLACK = 5.0
 def shaken(model: Model, fit: Fit, orders: range, rng: np.random.Generator) -> Fit:
     """The best fit that shaking finds, with a number of classes among ``orders``."""
     table, best, failures = model.table, fit, 0
-    width = len(table.attributes) + table.n_gaussian**2 / 8 * fit.form.endswith("full")
+    width = sum(0.3 if attribute.states else 1 for attribute in table.attributes)
+    width += table.n_gaussian**2 / 8 * fit.form.endswith("full")
     for _ in range(int(_EFFORT / (10 * fit.k * (len(table.weights) + 200) * (width + 10)))):
         change, failures = int(rng.choice([-1, 0, 0, 0, 1])), failures + 1
         if failures > _PATIENCE * best.k**2:

@@ -8,6 +8,7 @@ from scipy.special import multigammaln, softmax
 
 from mml_literate.mce.families.base import LOG_2PI, Attribute
 from mml_literate.mce.families.correlated import CorrelatedGaussians, _log_volume
+from mml_literate.mce.families.discrete import Codes
 from mml_literate.mce.families.gaussian import BLOCK, Gaussians
 from mml_literate.mce.families.similar_covariances import SimilarGaussians
 from mml_literate.mce.fitting.mixture import Model, Table
@@ -123,6 +124,45 @@ def test_many_mixtures_at_once_are_each_on_its_own(kind, shared):
         assert (together.cost[place], together.misfit[place]) == pytest.approx((alone.cost, alone.misfit))
         for both, one in zip(together.parameters, alone.parameters, strict=True):
             np.testing.assert_allclose(both[place], one)
+
+
+def test_classes_that_hold_few_rows_of_a_block():
+    attributes, x, share = problem(4, [60.0, 90.0, 40.0])
+    share *= np.where(np.arange(x.shape[1]) % 3 == np.arange(3)[:, None], 1, 1e-30)
+    share[2, BLOCK:] = 0
+    means, covariances = plain_estimate(CorrelatedGaussians, False, x, share)[:2]
+    found = CorrelatedGaussians(attributes, x).fit(share, None).parameters
+    np.testing.assert_allclose(found[0], means, atol=1e-9)
+    np.testing.assert_allclose(found[1], covariances, atol=1e-8)
+
+
+def test_gaps_are_filled_as_they_would_be_row_by_row():
+    attributes, x, share = problem(4, [200.0, 90.0])
+    family = CorrelatedGaussians(attributes, x)
+    last = family.fit(share, None)
+    x = np.where(np.random.default_rng(0).random(x.shape) < 0.25, np.nan, x)
+    found = CorrelatedGaussians(attributes, x).statistics(share, last)
+    for weights, mean, covariance, sums in zip(share, *last.parameters[:2], found, strict=True):
+        products = np.zeros((4, 4))
+        for w, row in zip(weights, x.T, strict=True):
+            has = ~np.isnan(row)
+            gain = covariance[:, has] @ np.linalg.inv(covariance[has][:, has])
+            filled = mean + gain @ (row - mean)[has]
+            products += w * (np.outer(filled, filled) + covariance - gain @ covariance[has])
+        np.testing.assert_allclose(sums[3:], products)
+        np.testing.assert_allclose(sums[0], ~np.isnan(x) @ weights)
+
+
+@pytest.mark.parametrize(("n", "missing"), [(20, 0.1), (700, 0), (3000, 0.1)])
+def test_bundles_count_and_price_each_value(n, missing):
+    rng, sizes = np.random.default_rng(0), np.array([2, 4, 3, 1, 4, 2, 3])
+    places = np.where(rng.random((7, n)) < missing, np.nan, rng.integers(sizes[:, None], size=(7, n)))
+    marks = np.array([x == place for x, size in zip(places, sizes, strict=True) for place in range(size)])
+    codes, share, by_place = Codes(places, sizes), rng.random((3, n)), rng.random((3, sizes.sum()))
+    lengths = np.ones((3, n))
+    codes.add_lengths(by_place, lengths)
+    np.testing.assert_allclose(codes.count(share), share @ marks.T)
+    np.testing.assert_allclose(lengths, 1 + by_place @ marks)
 
 
 def test_a_class_with_a_part_of_a_value_is_topped_up_from_the_table():

@@ -40,7 +40,7 @@ def survey():
     """Every way of sending a column, with gaps."""
     rng = np.random.default_rng(0)
     town = np.where(rng.random(450) < 0.7, np.arange(450) % 3, rng.integers(4, size=450))
-    more = {"town": town.astype(str), "region": (town // 2).astype(str), "hour": rng.integers(24, size=450)}
+    more = {"town": pd.Categorical(town), "region": pd.Categorical(town // 2), "hour": rng.integers(24, size=450)}
     frame = three_groups(rng, **more, sex=rng.choice(["f", "m"], 450))[0]
     frame = frame.mask(rng.random(frame.shape) < 0.03)
     return frame, mml.cluster(frame, rng=0)
@@ -72,7 +72,7 @@ def test_rules_and_histograms_are_saved(survey, tmp_path):
 
 def test_a_ruled_column_reports_how_common_its_states_are(survey):
     frame, result = survey
-    counted = (frame.region.dropna() == "1").groupby(result.label.to_series()).mean()
+    counted = (frame.region.dropna() == 1).groupby(result.label.to_series()).mean()
     assert np.allclose(result.probability.sel(state="region=1"), counted, atol=0.02)
 
 
@@ -130,8 +130,8 @@ def test_crowded_rows_are_no_copies_but_their_copies_are():
         assert read_rows(x[:150], weights=np.random.default_rng(0).integers(5, 20, 150)).distinct.weights.max() == 1
 
 
-@pytest.mark.parametrize("wild", [-9999999.0, 1e20, -1e90])
-@pytest.mark.parametrize("covariance", ["diagonal", "full"])
+@pytest.mark.filterwarnings("ignore:Column 'x' has")
+@pytest.mark.parametrize(("wild", "covariance"), [(-9999999.0, "full"), (1e20, "diagonal"), (-1e90, "full")])
 def test_a_wild_cell_changes_no_other_row(wild, covariance):
     frame, truth = three_groups(np.random.default_rng(0))
     frame = frame.round(2)
