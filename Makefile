@@ -36,7 +36,7 @@ test-install: $(VENV)/.dev  ## The same from the source distribution, and from a
 test-lowest: $(VENV)/.lowest  ## Run tests/ with the oldest dependencies that settings.ini allows: make test-lowest [TESTS=path]
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(VENV)/lowest/cache $(VENV)/lowest/bin/python -m pytest -q $(TESTS)
 
-test-browser: $(VENV)/.browser  ## Use the panels in JupyterLab: make test-browser [CHROMIUM=program] [SCREENSHOTS=folder]
+test-browser: $(VENV)/.browser $(VENV)/.docs  ## Use the panels in JupyterLab and on the site: make test-browser [CHROMIUM=program] [SCREENSHOTS=folder]
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/pytest -q -x tests/browser
 

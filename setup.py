@@ -20,7 +20,7 @@ setup(
     author=settings["author"],
     python_requires=">=" + settings["min_python"],
     packages=find_packages(include=[package, f"{package}.*"]),
-    package_data={package: ["py.typed", "io/data/*"]},
+    package_data={package: ["py.typed", "io/data/*", "views/panels/assets/*"]},
     install_requires=settings["requirements"].split(),
     extras_require={
         key.removeprefix("extra_"): value.split() for key, value in settings.items() if key.startswith("extra_")

@@ -28,7 +28,7 @@ def cleaned(path: Path) -> str:
 
 
 def modules(root: Path) -> dict[Path, str]:
-    patterns = ("*.py", "py.typed", "data/*")
+    patterns = ("*.py", "py.typed", "data/*", "assets/*")
     paths = (path for pattern in patterns for path in (root / PACKAGE).rglob(pattern) if path.name != "_modidx.py")
     return {path.relative_to(root): path.read_text(encoding="utf-8") for path in paths}
 
@@ -39,7 +39,8 @@ def exported() -> dict[Path, str]:
         shutil.copy(ROOT / "settings.ini", scratch)
         shutil.copytree(ROOT / "nbs", scratch / "nbs", ignore=shutil.ignore_patterns(".ipynb_checkpoints"))
         subprocess.run([Path(sys.executable).with_name("nbdev_export")], cwd=scratch, check=True)
-        shutil.copytree(ROOT / "nbs/io/data", scratch / PACKAGE / "io/data")
+        for files in ("io/data", "views/panels/assets"):
+            shutil.copytree(ROOT / "nbs" / files, scratch / PACKAGE / files)
         (scratch / PACKAGE / "py.typed").touch()
         return modules(scratch)
 

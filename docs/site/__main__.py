@@ -60,6 +60,12 @@ def mirror(files: dict[Path, bytes], folder: Path) -> None:
             path.write_bytes(content)
 
 
+def sphinx(build: Path) -> int:
+    """Make the pages in a folder's ``source`` into its ``html``, and return the exit status."""
+    options = ["-q", "-W", "-j", "auto", "-c", DOCS / "site", "-d", build / "doctrees"]
+    return subprocess.run([sys.executable, "-m", "sphinx", *options, build / "source", build / "html"]).returncode
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m docs.site", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="run and read only the notebooks that have changed")
@@ -73,8 +79,7 @@ def main() -> int:
     if not quick:  # Sphinx warns only of the pages that it reads, and never removes a page.
         for folder in ("html", "doctrees", "jupyter_execute"):
             shutil.rmtree(BUILD / folder, ignore_errors=True)
-    options = ["-q", "-W", "-j", "auto", "-c", DOCS / "site", "-d", BUILD / "doctrees"]
-    status = subprocess.run([sys.executable, "-m", "sphinx", *options, BUILD / "source", BUILD / "html"]).returncode
+    status = sphinx(BUILD)
     if status == 0:
         print(f"The book is at {BUILD / 'html/index.html'}")
     return status

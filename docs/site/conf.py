@@ -1,8 +1,10 @@
 """Sphinx's settings. `python -m docs.site` gathers the pages that they apply to."""
 
 from pathlib import Path
+from typing import Any
 
 import mml_literate
+from mml_literate.views.panels.live import asset, bundle
 
 project = "mml_literate"
 release = mml_literate.__version__
@@ -42,3 +44,22 @@ if Path(__file__).parent.joinpath("../_build/static/mathjax/tex-chtml-full.js").
     mathjax_path = "mathjax/tex-chtml-full.js"
 else:
     mathjax_path = "https://cdn.jsdelivr.net/npm/mathjax@3.2.2/es5/tex-chtml-full.js"
+
+
+def _write_panel_files(app: Any) -> None:
+    """A page opened from a disk may not load a module, so the panels' scripts become one plain script."""
+    static, script = Path(app.outdir, "_static"), bundle(Path(__file__).with_name("recorded.js").read_text("utf-8"))
+    static.mkdir(parents=True, exist_ok=True)
+    (static / "panels.js").write_text(f'(() => {{\n"use strict";\n{script}}})();\n', encoding="utf-8")
+    (static / "panels.css").write_text(asset("panel.css"), encoding="utf-8")
+
+
+def _link_panel_files(app: Any, name: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    if 'class="mml-recorded"' in context.get("body", ""):
+        app.add_js_file("panels.js", loading_method="defer")
+        app.add_css_file("panels.css")
+
+
+def setup(app: Any) -> None:
+    app.connect("builder-inited", _write_panel_files)
+    app.connect("html-page-context", _link_panel_files, priority=400)

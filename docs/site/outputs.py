@@ -18,7 +18,8 @@ import nbformat
 Outputs = list[list[dict[str, Any]]]
 
 # Each notebook has a process of its own. Forking it from one that has these loaded saves some seconds a notebook.
-PRELOADED = ["execnb.shell", "ipywidgets", "matplotlib.pyplot", "mml_literate", "pytest", "scipy.stats", __name__]
+PRELOADED = ["docs.site.recordings", "execnb.shell", "matplotlib.pyplot", "pytest", "scipy.stats", __name__]
+PANELS = "mml_literate.views.panels.base"
 NOT_RUN = re.compile(r"^#\s*\|\s*(notest|eval:\s*false)\s*$", re.MULTILINE)
 
 
@@ -33,6 +34,7 @@ def code_cells(notebook: Path) -> list[str]:
 def surroundings(root: Path) -> str:
     """A digest of all that outputs depend on beside their own code: the package, the data and what is installed."""
     files = [*root.glob("mml_literate/**/*.py"), *root.glob("mml_literate/**/data/*"), *root.glob("nbs/**/data/*")]
+    files += root.glob("docs/site/recordings.py")
     installed = sorted({f"{each.name} {each.version}" for each in distributions()})
     return digest([*(path.read_bytes() for path in sorted(files)), *map(str.encode, [sys.version, *installed])])
 
@@ -42,9 +44,12 @@ def _run(notebook: Path, record: Path) -> None:
     import pandas as pd
     from execnb.shell import CaptureShell
 
+    from docs.site.recordings import panel_html
+
     pd.set_option("display.max_columns", 20)  # As in Jupyter; pandas takes this shell for a narrow terminal.
     os.chdir(notebook.parent)
     shell, outputs = CaptureShell(mpl_format="retina"), []
+    shell.display_formatter.formatters["text/html"].for_type_by_name(PANELS, "Panel", panel_html)
     for code in code_cells(notebook):
         outputs.append([] if NOT_RUN.search(code) else list(shell.run(code)))
         if shell.exc is not None:

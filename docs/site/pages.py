@@ -51,7 +51,7 @@ def _fold(code: str, directives: Container[str]) -> str | None:
 
 
 def _shown(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
-    """The outputs that mean something without a kernel. A panel becomes its picture, and a progress bar nothing."""
+    """The outputs that mean something without a kernel. A panel becomes its recording, and a progress bar goes."""
     for output in outputs:
         if output["output_type"] == "stream":
             if (text := PROGRESS.sub("", "".join(output["text"]))).strip():
@@ -60,16 +60,19 @@ def _shown(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
                 yield nbformat.v4.new_output("stream", name=name, text=text)
             continue
         data = {kind: "".join(value) for kind, value in output["data"].items() if kind != WIDGET}
-        if "image/png" in data:
+        if WIDGET in output["data"] and "text/html" in data:
+            yield nbformat.v4.new_output("display_data", {"text/html": data["text/html"]})
+        elif "image/png" in data:
             yield nbformat.v4.new_output("display_data", {"image/png": data["image/png"]})
         elif WIDGET not in output["data"] and not ARTIST.match(data.get("text/plain", "")):
             yield nbformat.v4.new_output("display_data", data)
 
 
-def _still_note(path: str) -> NotebookNode:
+def _panel_note(path: str, recorded: bool) -> NotebookNode:
+    title = "This panel has more controls in Jupyter" if recorded else "This is a picture of a live panel"
     return new_markdown_cell(
-        ":::{admonition} This is a picture of a live panel\n:class: still\n"
-        f"To move its controls, run the cell above in Jupyter: `make lab`, then open `{path}`.\n:::"
+        f":::{{admonition}} {title}\n:class: still\n"
+        f"To use its sliders and menus, run the cell above: `make lab`, then open `{path}`.\n:::"
     )
 
 
@@ -104,8 +107,8 @@ def page(notebook: NotebookNode, outputs: Outputs, path: str) -> NotebookNode:
             shown.metadata["tags"].append("hide-input")
             shown.metadata["mystnb"] |= {f"code_prompt_{verb}": f"{verb.title()} {held}" for verb in ("show", "hide")}
         cells.append(shown)
-        if {WIDGET, "image/png"} <= {kind for output in made for kind in output.get("data", {})}:
-            cells.append(_still_note(path))
+        if {WIDGET, "image/png"} <= (kinds := {kind for output in made for kind in output.get("data", {})}):
+            cells.append(_panel_note(path, "text/html" in kinds))
     source = f"This page is the notebook <code>{escape(path)}</code>."
     if module:
         name = f"mml_literate.{module}".removesuffix(".__init__")

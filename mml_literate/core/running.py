@@ -19,6 +19,7 @@ from typing import Any, Literal, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 from .environment import cpu_quota, in_dask_task, source_stamp
 
@@ -95,6 +96,21 @@ def thread_map(function: Callable[[_Item], _Value], items: Iterable[_Item], thre
         finally:
             stop.set()
 
+# %% ../../nbs/core/03_running.ipynb #4affbcfd
+class _Compiling(event.Listener):
+    """Reports whether any thread is compiling, each time that one starts or ends a function."""
+
+    def __init__(self, report: Callable[[bool], None]) -> None:
+        self._report, self._depth = report, 0  # numba compiles under a lock, so the count needs none.
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        self._report(True)
+
+    def on_end(self, _: Any) -> None:
+        self._depth = max(self._depth - 1, 0)
+        self._report(self._depth > 0)
+
 # %% ../../nbs/core/03_running.ipynb #b501cbc4
 Progress = bool | Literal["auto"]
 
@@ -109,15 +125,24 @@ def progress_bar(total: float | None, description: str, progress: Progress) -> I
         return
     from tqdm.auto import tqdm
 
-    lock = Lock()
-    layout = "{l_bar}{bar}| {elapsed}<{remaining}" if total else "{desc}: {elapsed}"
-    with tqdm(
-        total=total, desc=description, delay=2 if progress == "auto" else 0, leave=False, bar_format=layout
-    ) as bar:
+    lock, layout = Lock(), "{l_bar}{bar}| {elapsed}" if total else "{desc}: {elapsed}"
+    options = {"delay": 2 if progress == "auto" else 0, "leave": False, "miniters": 0}
+    bar = tqdm(total=total, desc=description, bar_format=layout + "<{remaining}" * bool(total), **options)
 
-        def advance(amount: float) -> None:
-            checkpoint()
-            with lock:
-                bar.update(amount if total is None else min(amount, total - bar.n))
+    def advance(amount: float) -> None:
+        checkpoint()
+        with lock:
+            bar.update(amount if total is None else min(amount, total - bar.n))
 
-        yield advance
+    def report(compiling: bool) -> None:
+        with lock:
+            bar.bar_format = "{desc}: compiling, on first use only; {elapsed}" if compiling else layout
+            if compiling:
+                bar.update(0)
+
+    try:
+        with event.install_listener("numba:compile", _Compiling(report)):
+            yield advance
+    finally:
+        bar.n = total or bar.n  # In a notebook, a bar that is closed short of its total turns red and stays.
+        bar.close()
