@@ -11,12 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
-from playwright.sync_api import sync_playwright
 
-from tests.browser import chromium
+from tests.browser.pictures import PATIENCE, new_page
 
-PATIENCE = 300  # Seconds, for a busy machine that has compiled nothing yet. Each wait ends as soon as it can.
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -85,21 +82,15 @@ class Notebook:
 
 
 @contextmanager
-def running_notebook(folder, cells):
+def running_notebook(browser, folder, cells):
     """Open a notebook of these cells, and run them all."""
-    program = chromium.find()
-    assert program, chromium.ADVICE
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
     nbformat.write(book, folder / "panels.ipynb")
-    with server(folder) as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=[*QUIET.split(), "--disable-sync"])
-        page = browser.new_page(viewport={"width": 1400, "height": 1200})
-        page.set_default_timeout(1000 * PATIENCE)
+    with server(folder) as address, new_page(browser) as page:
         page.goto(address.format("panels.ipynb"))
         page.wait_for_function(f"{SESSION}?.session?.kernel?.status === 'idle'")
         page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
         errors = page.locator(".jp-OutputArea-output", has_text="Traceback").all_inner_texts()
         assert not errors, errors
         yield Notebook(page)
-        browser.close()

@@ -1,45 +1,58 @@
-"""Use every panel with mouse and keyboard, and check both the page and the kernel.
+"""Use every panel with mouse and keyboard, and check the page against the library in the kernel.
 
 SCREENSHOTS=folder keeps a picture of each panel as its test leaves it.
 """
 
-import os
+import io
+import re
 from contextlib import contextmanager
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from pytest import approx
 
 from tests.browser.lab import running_notebook, until
+from tests.browser.pictures import Picture, keep_picture
 
+SETUP = """import numpy as np, pandas as pd
+import mml_literate as mml
+from mml_literate.smml.any_cuts import price_cuts
+
+def parts(found):
+    return [found[name].item() for name in ('first_part', 'second_part', 'message_length')]
+
+hours = pd.date_range('2020-01-01', periods=20_000, freq='h', tz='Europe/Paris', name='hour')
+flow = pd.Series(np.random.default_rng(0).normal(size=20_000) + 3 * (np.arange(20_000) >= 12_000), hours, name='<b>')"""
+# A bar that ends when it is half done.
+BAR = """import time
+from mml_literate.core.running import progress_bar
+with progress_bar(1, 'halfway', True) as advance:
+    time.sleep(0.15), advance(0.5)"""
 PANELS = {
     "message": "mml.panels.MessagePanel()",
-    "segment": "mml.panels.SegmentPanel()",
+    "segment": "mml.panels.SegmentPanel('nile')",
+    "long": "mml.segment(flow, family='gaussian', progress=False).mml.explore()",
     "cluster": "mml.panels.ClusterPanel()",
     "epitome": "mml.panels.EpitomePanel()",
     "codebook": "mml.panels.CodebookPanel()",
     "explorer": "mml.explore()",
-    "opened": "mml.codebook(mml.smml.BinomialBeta(30), 2).mml.explore()",
 }
-DIGEST = """async image => {
-    if (!image.complete || !image.naturalWidth) return null;
-    const data = await fetch(image.src).then(reply => reply.arrayBuffer(), () => null);
-    const hash = data && new Uint8Array(await crypto.subtle.digest('SHA-256', data));
-    return hash && [...hash].map(byte => byte.toString(16).padStart(2, '0')).join('');
-}"""
 
 
-class Shown:
+class Shown(Picture):
     """One panel: its place on the page, and its variable in the kernel."""
 
     def __init__(self, notebook, name):
-        self.notebook, self.name, self.area = notebook, name, notebook.output(1 + list(PANELS).index(name))
+        super().__init__(notebook.output(1 + list(PANELS).index(name)))
+        self.notebook, self.name = notebook, name
 
-    def ask(self, path):
-        return self.notebook.ask(f"{self.name}.{path}")
+    def ask(self, expression):
+        """The value of an expression, in which `it` is the panel."""
+        return self.notebook.ask(f"(lambda it: {expression})({self.name})")
 
     def control(self, label):
-        named = self.notebook.page.get_by_text(label, exact=True)
-        return self.area.locator(".widget-inline-hbox:visible").filter(has=named)
+        return self.area.locator(".widget-inline-hbox:visible").filter(has=self.page.get_by_text(label, exact=True))
 
     def nudge(self, label, key="ArrowRight"):
         self.control(label).locator(".noUi-handle").press(key)
@@ -47,41 +60,33 @@ class Shown:
     def choose(self, label, option):
         self.control(label).locator("select").select_option(label=option)
 
-    def click(self, label):
+    def push(self, label):
         self.area.get_by_role("button", name=label, exact=True).click()
 
     def upload(self, name, text):
-        with self.notebook.page.expect_file_chooser() as chooser:
-            self.area.locator(".widget-upload").click()
+        with self.page.expect_file_chooser() as chooser:
+            self.push("Upload a file")
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
-    def picture(self):
-        """The digest of the picture, once the page shows the one that the kernel has drawn."""
-
-        def settled():
-            images = self.area.locator("img:visible").evaluate_all(f"images => Promise.all(images.map({DIGEST}))")
-            return images == [self.notebook.ask(f"sha256({self.name}.picture).hexdigest()")] and images[0]
-
-        return until(settled, f"the picture of {self.name}")
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.push(label)
+        return download.value.suggested_filename, Path(download.value.path()).read_bytes()
 
     @contextmanager
-    def redrawn(self):
-        """Require that the picture, the result and the code on the page all change."""
-        picture, code = self.picture(), self.ask("code")
-        self.notebook.ask(f"globals().update(before={self.name}.result)")
+    def searched(self):
+        """Require a new result, and its code on the page."""
+        code = self.ask("it.code")
         yield
-        until(lambda: self.ask("code") != code, f"{self.name} to respond")
-        assert self.ask("error") == ""
-        assert self.picture() != picture
-        assert not self.ask("result.equals(before)")
-        until(lambda: self.area.locator(".mml-code").inner_text() == self.ask("code"), "the code on the page")
+        until(lambda: self.ask("it.code") != code, f"{self.name} to respond")
+        assert self.ask("it.error") == ""
+        until(lambda: self.area.locator(".mml-code").inner_text() == self.ask("it.code"), "the code on the page")
 
 
 @pytest.fixture(scope="module")
-def notebook(tmp_path_factory):
-    cells = [f"{name} = {code}\n{name}" for name, code in PANELS.items()]
-    imports = "from hashlib import sha256\nimport mml_literate as mml"
-    with running_notebook(tmp_path_factory.mktemp("lab"), [imports, *cells]) as opened:
+def notebook(browser, tmp_path_factory):
+    cells = [SETUP, *(f"{name} = {code}\n{name}" for name, code in PANELS.items()), BAR]
+    with running_notebook(browser, tmp_path_factory.mktemp("lab"), cells) as opened:
         yield opened
 
 
@@ -89,84 +94,169 @@ def notebook(tmp_path_factory):
 def panel(notebook, request):
     """The panel that the test's name begins with."""
     shown = Shown(notebook, request.node.name.split("_")[1])
+    shown.settle()
     yield shown
-    if folder := os.environ.get("SCREENSHOTS"):
-        shown.area.screenshot(path=Path(folder) / f"{request.node.name}.png")
+    keep_picture(shown.area, request.node.name)
 
 
-def test_message_trades_its_parts(panel):
-    first = panel.ask("result.first_part.item()")
-    with panel.redrawn():
-        panel.nudge("spacing")
-    assert panel.ask("result.first_part.item()") < first
+def test_message_follows_the_precision(panel):
+    with panel.holding("spacing", "parts", 2, log=True):
+        held = panel.sums()
+        assert panel.ask("it['spacing']") == 0.1
+    assert panel.ask("it.result.spacing.item()") == 2 and held == approx(panel.ask("parts(it.result)"), abs=0.006)
+    panel.press("ArrowLeft")
+    assert panel.ask("it['spacing']") == 1.5
 
 
-def test_segment_steps_and_takes_cuts_by_hand(panel):
-    with panel.redrawn():
-        panel.choose("data", "nile")
-    assert panel.ask("result.cut_label.item()") == 1899
-    with panel.redrawn():
+def test_segment_cuts_are_dragged_added_and_removed(panel):
+    def priced(cuts):
+        return approx(panel.ask(f"parts(it.result.mml.parts({cuts}))"), abs=0.006)
+
+    assert panel.labels() == ["1899"] and panel.tip("0", 1913) == "1913\nvolume: 456"
+    with panel.holding("cut", "0", 1921):
+        assert panel.sums() == priced([50]) and panel.sums(1) == priced([28])
+        assert panel.levels("0") == approx(
+            panel.ask("[it.data.values[:50].mean().item(), it.data.values[50:].mean().item()]"), abs=1
+        )
+    panel.click("0", 1950)
+    assert panel.ask("it['cuts']") == [50, 79] and panel.sums() == priced([50, 79])
+    panel.remove("cut 1")
+    assert panel.labels() == ["1950"]
+    panel.remove("cut")
+    assert panel.labels() == [] and panel.sums() == priced([])
+    panel.push("Back to the cuts found")
+    until(lambda: panel.labels() == ["1899"], "the cuts found")
+
+
+def test_segment_is_cut_by_the_keyboard(panel):
+    panel.area.locator('[data-plot="0"]').focus()
+    panel.press("ArrowRight", "Shift+ArrowRight", "Enter")
+    assert panel.labels() == ["1899", "1931"]
+    panel.press("Tab", "Delete", "Tab", "ArrowLeft", "Shift+ArrowLeft")
+    assert panel.labels() == ["1920"] and panel.ask("it['cuts']") == [49]
+    with panel.searched():
         panel.nudge("segments")
-    assert panel.ask("result.n_segments.item()") == 3
-    before = panel.picture()
-    panel.click("Add a cut of your own")
-    panel.nudge("your cut 1")
-    panel.area.get_by_text(".mml.length([51])").wait_for()
-    assert panel.picture() != before
+    assert panel.labels() == panel.ask("it.result.cut_label.values.astype(str).tolist()") and len(panel.labels()) == 2
 
 
-def test_cluster_plays_its_chains(panel):
-    with panel.redrawn():
-        panel.nudge("overlap (sd)")
-    with panel.redrawn():
-        panel.nudge("temperature")
-    play = panel.area.locator(".widget-play button").first
-    with panel.redrawn():
-        code = panel.ask("code")
-        play.click()
-        until(lambda: panel.ask("code") != code, "the chains to run")
-        play.click()
+def test_long_series_zooms_to_single_points_and_pans(panel):
+    def drawn():
+        return panel.area.locator('[data-plot="0"] svg path').nth(1).get_attribute("d").count("M")
+
+    moment, value = pd.Timestamp("2020-07-01 12:00", tz="Europe/Paris"), "flow['2020-07-01 12:00'].item()"
+    x = 1000 * moment.timestamp()
+    assert drawn() == 0
+    panel.page.mouse.move(*panel.pixel("0", x))
+    panel.page.keyboard.down("Control")
+    for _ in range(8):
+        panel.page.mouse.wheel(0, -120)
+    panel.page.keyboard.up("Control")
+    until(lambda: 70 < drawn() < 90, "single points")
+    low, high = panel.limits("0")
+    start, stop = panel.pixel("0", 0.7 * low + 0.3 * high), panel.pixel("0", 0.6 * low + 0.4 * high)
+    panel.page.mouse.move(*start), panel.page.mouse.down(), panel.page.mouse.move(*stop), panel.page.mouse.up()
+    panel.settle()
+    assert (low - panel.limits("chances")[0]) / (high - low) == approx(0.1, abs=0.005)
+    when, what = panel.tip("0", x).split("\n")
+    assert when == str(moment) and float(what.removeprefix("<b>: ")) == approx(panel.ask(value), abs=1e-6)
+    midnight = panel.area.locator(".mml-tick", has_text=re.compile("^1 Jul( 2020)?$")).bounding_box()
+    assert midnight["x"] + midnight["width"] / 2 == approx(panel.pixel("0", x - 12 * 3.6e6)[0], abs=2)
+    assert panel.ask("it['cuts']") == []
 
 
-def test_epitome_grows_to_the_boundary_and_browses(panel):
-    with panel.redrawn():
-        panel.nudge("draws")
-    with panel.redrawn():
-        panel.click("Grow until the rule stops it")
+def test_cluster_answers_a_dragged_class_and_a_new_point(panel):
+    with panel.searched():
+        panel.area.locator(".widget-play button").first.click()
+        until(lambda: "After 30" not in panel.area.locator(".mml-note").inner_text(), "the chains to run")
+        panel.area.locator(".widget-play button").first.click()
+    with panel.searched():
+        panel.choose("show", "the best mixture")
+    with panel.holding("class 1", "classes", 2, 2):
+        held = panel.sums()
+    (centre,) = panel.ask("list(it['centres'].values())")
+    assert list(centre.values()) == approx([2, 2], abs=0.05)
+    moved = "it.result.copy(deep=True)"
+    density = "lambda found: found.mml.predict(it.data).log_density.sum().item()"
+    placed = f"(lambda found: found.mu.loc.__setitem__((0, {list(centre)}), {list(centre.values())}) or found)({moved})"
+    first, second, _ = panel.ask("parts(it.result)")
+    loss = panel.ask(f"({density})(it.result) - ({density})({placed})")
+    assert loss > 1 and held[:2] == approx([first, second + loss], abs=0.006)
+    with panel.searched():
+        panel.click("classes", -2, 2)
+    assert panel.ask("it.result.observed.values[300].tolist()") == approx([-2, 2], abs=0.05)
+    assert panel.sums() == approx(panel.ask("parts(it.result)"), abs=0.006)
+
+
+def test_epitome_edge_is_dragged(panel):
+    with panel.holding("size", "length", 1200):
+        held = panel.sums()
+    assert panel.ask("it['size']") == approx(1200, abs=8) and held == approx(panel.ask("parts(it.result)"), abs=0.006)
+    cost, (low, high) = panel.ask("it.result.cost.item()"), panel.limits("draws", "y")
+    with panel.holding("edge", "draws", sum(panel.limits("draws")) / 2, (low + high) / 2):
+        pass
+    assert panel.ask("it.result.cost.item()") < cost
+    with panel.searched():
+        panel.push("Grow until the rule stops it")
     panel.area.get_by_text("the rule stops here").wait_for()
-    assert panel.ask("result['size'].item()") == panel.ask("result.greedy_size.item()")
-    with panel.redrawn():
-        panel.choose("show", "the weighted models")
-    assert panel.ask("result.mml_kind") == "epitome"
 
 
-def test_codebook_follows_its_prior(panel):
-    with panel.redrawn():
-        panel.nudge("alpha")
-    cuts = panel.ask("result.n_cuts.item()")
-    with panel.redrawn():
-        panel.nudge("cuts", "ArrowLeft")
-    assert panel.ask("result.n_cuts.item()") == cuts - 1
+def test_codebook_boundary_is_dragged(panel):
+    with panel.searched():
+        panel.nudge("cuts", "Home")
+    panel.click("cells", -2)
+    with panel.holding("boundary", "cells", 1):
+        held = panel.sums()
+    assert panel.ask("it['cuts']") == approx([1], abs=0.05)
+    assert held[:2] == approx(panel.ask("list(price_cuts(mml.smml.model_of(it.result), it['cuts'])[:2])"), abs=6e-5)
+    assert panel.sums(1)[2] == approx(panel.ask("it.result.expected_length.item()"), abs=6e-5)
 
 
-def test_opened_result_can_be_changed(panel):
-    with panel.redrawn():
-        panel.nudge("cuts")
-    assert panel.ask("code") == "mml.codebook(mml.smml.BinomialBeta(trials=30, a=1.0, b=1.0), 3)"
+def test_explorer_answers_a_file_and_saves_the_answer(panel):
+    panel.ask("setattr(it._upload, 'piece', 400)")
+    rows = [f"{1950 + i};{i % 3 + 20 * (i >= 25)},5;{i % 4 + 20 * (i >= 40)},25;x{i}" for i in range(60)]
+    with panel.searched():
+        panel.upload("river.csv", "\n".join(["year;=flow;<i>rain</i>;id", *rows]))
+    heads = panel.area.locator(".mml-table").first.locator("th").all_inner_texts()
+    assert heads == ["year\ntime", "=flow\ndata", "<i>rain</i>\ndata", "id\nleft out"]
+    answer = panel.area.locator(".mml-answer").inner_text()
+    assert "1975" in answer and "1990" in answer and panel.area.locator("i", has_text="rain").count() == 0
+    name, content = panel.download("Download the table")
+    table = pd.read_csv(io.BytesIO(content))
+    assert name == "river-changes.csv" and set(table["label"]) == {1975, 1990} and b"'=flow" in content
+    assert panel.download("Download the picture")[1].startswith(b"\x89PNG")
+    with panel.searched():
+        panel.choose("columns", "<i>rain</i>")
+    assert panel.labels() == ["1990"]
 
 
-def test_explorer_shows_an_error_as_text(panel):
+def test_explorer_fits_a_narrow_dark_page(panel):
+    panel.page.evaluate(
+        "async () => { await jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'}) }"
+    )
+    panel.page.locator('body[data-jp-theme-light="false"]').wait_for(state="attached")
+    outer = panel.area.locator(".mml-panel").first
+    outer.evaluate("panel => panel.style.width = '440px'")
+    until(lambda: panel.area.locator('[data-plot="0"]').bounding_box()["width"] < 440, "a narrow picture")
+    assert outer.evaluate(
+        "panel => [panel, ...panel.querySelectorAll('.widget-box')].every(box => box.scrollWidth <= box.clientWidth)"
+    )
+    assert panel.area.locator(".mml-tick").first.evaluate("text => getComputedStyle(text).fill").startswith("rgb(255")
+
+
+def test_explorer_clears_its_answer_for_a_file_that_fails_or_is_too_large(panel):
     panel.upload("<b>bad.csv", "x\n" + "1.5\n2.5\n" * 20 + "<img src=x>\n")
     error = panel.area.locator(".mml-error")
     assert "<img src=x>" in error.inner_text() and error.locator("img").count() == 0
-    assert panel.ask("result") is None
+    assert panel.ask("it.result") is None and panel.area.locator(".mml-picture, .mml-answer").count() == 0
+    panel.ask("setattr(it._upload, 'most', 100_000)")
+    panel.upload("large.csv", "1\n" * 100_000)
+    panel.area.get_by_text("large.csv has 0.2 MB, and an upload may have 0.1 MB").wait_for()
 
 
-def test_explorer_segments_an_uploaded_file(panel):
-    rows = [f"{1950 + i};{i % 3 + 20 * (i >= 25)},5;{i % 4 + 20 * (i >= 40)},25" for i in range(60)]
-    panel.upload("river.csv", "\n".join(["year;flow;<i>rain</i>", *rows]))
-    panel.area.get_by_text("mml.read('river.csv')").wait_for()
-    assert panel.ask("result.cut_label.values.tolist()") == [1975, 1990]
-    with panel.redrawn():
-        panel.choose("columns", "<i>rain</i>")
-    assert panel.ask("result.cut_label.values.tolist()") == [1990]
+def test_a_progress_bar_goes_even_if_it_ends_short(notebook):
+    output = notebook.output(1 + len(PANELS))
+    assert output.locator(".jp-OutputArea-child").count() == 1
+    until(
+        lambda: output.locator(".progress-bar:visible").count() == 0 and not output.inner_text().strip(),
+        "the bar to go",
+    )

@@ -67,7 +67,8 @@ class Classes:
         self.gaussian = result["gaussian"].values.tolist() if "gaussian" in result.dims else []
         self.round = bool(self.names) and set(self.names) <= set(self.gaussian)
         # A result does not keep the weights of its rows, and without them no change can be priced.
-        self.movable = self.round and bool(np.isclose(result["n_counted"], self.x.size))
+        rows = result["observed"].notnull().any("column").sum()
+        self.movable = self.round and bool(np.isclose(result["n_counted"], rows))
         self.plot = Plot("classes", across, down, height=320, adds=self.movable)
 
     @cached_property

@@ -90,7 +90,7 @@ class LivePanel(Panel):
         self._stage.on_msg(lambda _, gesture, buffers: self._answer(gesture))
         return [self._stage]
 
-    def _send(self) -> tuple[Scene, Layer]:
+    def _stage_all(self) -> tuple[Scene, Layer]:
         scene, layer = self._scene(), self._layer()
         with self._stage.hold_sync():
             self._stage.scene, self._stage.layer = as_json(scene), as_json(layer)
@@ -98,7 +98,7 @@ class LivePanel(Panel):
 
     def _show(self) -> Outcome:
         found = self._search()
-        return Outcome(found.value, found.source, self._painter(*self._send()), found.notes)
+        return Outcome(found.value, found.source, self._painter(*self._stage_all()), found.notes)
 
     def _answer(self, gesture: Gesture) -> None:
         with self._stage.hold_sync():
@@ -109,7 +109,7 @@ class LivePanel(Panel):
                     self._stage.layer = as_json(self._layer(**self._interpret(gesture)))
                 elif gesture["kind"] in ("look", "cancel"):
                     self._window = gesture.get("window", self._window)
-                    self._send()
+                    self._stage_all()
                 else:
                     self.set(**self._interpret(gesture))
             finally:
