@@ -123,7 +123,7 @@ def beside_table(frame: pd.DataFrame, role: str, given: Any) -> tuple[pd.DataFra
         )
         return frame.drop(columns=names, errors="ignore"), _as_numbers(role, table)
     given = as_pandas(given)
-    if np.ndim(given) == 0 and not isinstance(given, Mapping):
+    if not isinstance(given, Mapping) and np.ndim(given) == 0:
         given = np.full(len(frame), given)
     table = as_frame(given)
     if isinstance(given, xr.DataArray) and given.ndim == 1:

@@ -24,6 +24,7 @@ from .families.blocks import BlockModel
 from .families.parts import savings, second_part
 from .families.shared_noise import SharedNoise
 from .selection.all_columns import Segmentation
+from .selection.outliers import value_lengths
 from .series import Series
 
 # %% ../../nbs/segmentation/02_result.ipynb #41728ffd
@@ -203,6 +204,10 @@ def label_result(
     solution, fit = segmentation.solution, fit_of(series, segmentation)
     labels, label_attrs = store_labels(index)
     cuts, second = fit.edges[1:-1], second_part(segmentation.model, solution.cuts)
+    for signal, choice in zip(series.signals, segmentation.choices, strict=True):
+        if choice.winner.outliers.size:
+            whole = choice.season.taken_from(signal) if choice.season else signal
+            second += value_lengths(whole.values[choice.winner.outliers], choice.winner.signal).sum()
     variables = {
         "n_segments": cuts.size + 1,
         "message_length": segmentation.message_length,

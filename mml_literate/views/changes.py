@@ -53,9 +53,15 @@ def _ranks(result: xr.Dataset, fit: Fitted, column: Sequence[Contrast]) -> Float
     return ranks + 1e7 * wanted * (ranks > CLEAR) + 1e7 * wanted * (ranks == ranks.max(axis=0))
 
 
-def _described(column: Sequence[Contrast], chosen: Integers, changed: Any, angle: bool) -> dict[str, Any]:
+def _described(
+    column: Sequence[Contrast], chosen: Integers, changed: Any, leeway: Floats, angle: bool
+) -> dict[str, Any]:
+    """The chosen contrast at each cut. ``leeway`` is how far in time the cut could move."""
     kinds, each = np.array([found.kind for found in column]), np.arange(chosen.size)
     before, after, lower, upper, z = (np.array([found[field] for found in column]) for field in range(2, 7))
+    if len(column) > 1 and column[1].kind == "slope" and not column[1].of:
+        # Two lines that meet within the window may be a bend, with no jump.
+        z[0] *= np.abs(after[0] - before[0]) > np.abs(after[1] - before[1]) * leeway
     before, after = before[chosen, each], after[chosen, each]
     scaled = (before != 0) & ~np.isin(kinds[chosen], ["rhythm", "correlation"]) & ~(angle & (kinds[chosen] == "level"))
     return {
@@ -84,10 +90,12 @@ def _one_series(result: xr.Dataset, labels: pd.Index, family: Any) -> pd.DataFra
     found = contrasts(fits, list(map(str, np.ravel(result.coords.get("covariate", [])))))
     ranks = [_ranks(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     saved, best = _savings(result, cuts, family), np.array([each.max(axis=0) for each in ranks])
+    known = result["cut_known"].values[cuts] if "cut_known" in result else np.zeros(cuts.size, bool)
     changed = np.where(np.isnan(saved), best > CLEAR + 1, saved > 0) | (best == best.max(axis=0))
+    changed &= ~known | (saved > 0) | (best > CLEAR)
     first, last, probability = windows(result["cut_probability"].values, cuts)
-    if "cut_known" in result:
-        first, last = (np.where(result["cut_known"].values[cuts], cuts, ends) for ends in (first, last))
+    first, last = np.where(known, cuts, first), np.where(known, cuts, last)
+    leeway = np.maximum(time[last] - time[cuts], time[cuts] - time[first - 1])
     if "n_segments_given" not in result.attrs:
         any_cut = result["change_probability"] if "change_probability" in result else 1 - result["order_probability"][0]
         probability = np.minimum(probability, float(any_cut))
@@ -95,7 +103,7 @@ def _one_series(result: xr.Dataset, labels: pd.Index, family: Any) -> pd.DataFra
     when |= {"earliest": labels[first], "latest": labels[last]}
     tables = [
         when
-        | _described(column, rank.argmax(axis=0) * moved, moved, fit.family == "von_mises")
+        | _described(column, rank.argmax(axis=0) * moved, moved, leeway, fit.family == "von_mises")
         | {"column": fit.signal.name, "saving": saving}
         for fit, column, rank, moved, saving in zip(fits, found, ranks, changed, saved, strict=True)
     ]

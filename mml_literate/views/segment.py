@@ -20,10 +20,11 @@ from ..segmentation.beside import Beside
 from ..segmentation.families.base import Model, fitted_between
 from ..segmentation.families.parts import second_part
 from ..segmentation.result import column_results, recode, with_beside
-from ..segmentation.saved_model import model_of
+from ..segmentation.saved_model import model_of, signal_of
 from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
+from ..segmentation.selection.outliers import value_lengths
 from ..segmentation.selection.rivals import OF_COUNTS
 from ..segmentation.series import index_time
 from .changes import changes  # noqa: F401
@@ -143,7 +144,9 @@ def parts(result: xr.Dataset, cuts: Sequence[int] | None = None, *, family: Any 
     total, second = float(result["overhead"]) + partition_length(model, places), second_part(model, places)
     edges, time = model.rows_at(np.r_[0, places, model.size]), index_time(load_labels(result[dim]))
     sizes, fitted = np.diff(np.r_[0, model.signals[0].rows[edges[1:-1]], time.size]), []
-    for (_, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
+    for (name, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
+        if (wild := part["outlier"].values[signal.rows]).any():
+            second += value_lengths(signal_of(name, part, time, signal.rows).values[wild], signal).sum()
         named = own.describe(signal, edges)
         level = fitted_between(own, signal, edges, named, time, sizes, signal.rows)
         if signal.states:

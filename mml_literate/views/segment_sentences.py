@@ -16,7 +16,7 @@ import xarray as xr
 from ..core.results import load_labels
 from ..segmentation.result import column_results, giving_way
 from .changes import changes, series_dims
-from .digits import digits_for, spelt
+from .digits import in_step, spelt
 from .words import chance, counted, listed
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #9b45fc59
@@ -47,45 +47,55 @@ def _subject(row: Any, several: bool) -> str:
 
 
 def _change(row: Any, several: bool, when: str) -> str:
-    """What one column did, with a capital letter."""
+    """What one column did."""
     if np.isnan(row.size):
-        return f"A new segment starts{when}."
-    error = min((row.size_upper - row.size_lower) / 2, abs(row.size)) or abs(row.size)
-    scale = max(error, abs(row.size) / 100)
-    size, before, after, low, high = (
-        spelt(value, digits_for(value, scale))
-        for value in (
-            abs(row.size),
-            row.before,
-            row.after,
-            *np.sort(np.sign(row.size) * np.r_[row.size_lower, row.size_upper]),
-        )
+        return f"a new segment starts{when}."
+    error = min((row.size_upper - row.size_lower) / 2, abs(row.size))
+    limits = np.sort(np.array([row.size_lower, row.size_upper]) * (-1 if row.size < 0 and row.kind != "none" else 1))
+    size, before, after, low, high = in_step(
+        [abs(row.size), row.before, row.after, *limits], max(error, abs(row.size) / 100)
     )
+    detail = f"from {before} to {after} (95% interval of the size: {low} to {high})."
+    if row.kind == "none":
+        what = f"the share of '{row.of}'" if row.of else "the mean"
+        return f"nothing clearly changed{when}: {what}{f' of {row.column}' * several} went {detail}"
     share = (
         f", or {spelt(100 * abs(row.relative), 2)}%" if row.before > 0 <= row.after and abs(row.relative) < 10 else ""
     )
     moved = f"{'rose' if row.size > 0 else 'fell'} by {size}{share}{',' * bool(share and when)}{when}"
-    text = f"{_subject(row, several)} {moved}, from {before} to {after} (95% interval of the size: {low} to {high})."
-    return text[0].upper() + text[1:] + f" The {listed(row.also.split(', '))} changed too." * bool(row.also)
+    return f"{_subject(row, several)} {moved}, {detail}" + f" The {listed(row.also.split(', '))} changed too." * bool(
+        row.also
+    )
+
+
+def _opened(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _clearest_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that show a change; or if none does, the first."""
+    moved = rows[rows["kind"] != "none"].sort_values("saving", ascending=False, kind="stable")
+    return moved if len(moved) else rows.head(1)
 
 
 def _cut(result: xr.Dataset, rows: pd.DataFrame, labels: pd.Index) -> str:
     first, several = rows.iloc[0], len(rows) > 1
     label, earliest, latest = _named(labels, [first["label"], first["earliest"], first["latest"]])
-    moved = rows[rows["kind"] != "none"].sort_values("saving", ascending=False, kind="stable")
-    when = f" {_at(labels)} {label}"
-    told = [_change(row, several, when * (number == 0)) for number, row in enumerate(moved.head(3).itertuples())]
+    moved, when = _clearest_first(rows), f" {_at(labels)} {label}"
+    told = [
+        _opened(_change(row, several, when * (number == 0))) for number, row in enumerate(moved.head(3).itertuples())
+    ]
     if len(moved) > 3:
         told.append(f"Also changed: {listed(list(moved['column'][3:]))}.")
-    if len(moved) < len(rows):
+    if len(moved) < len(rows) and moved["kind"].iloc[0] != "none":
         told.append(f"No clear change in {listed(list(rows['column'][rows['kind'] == 'none']))}.")
     if "cut_known" in result and result["cut_known"].values[first["position"]]:
         return " ".join([*told, "This cut was known."])
-    place = "just there" if earliest == latest else f"between {earliest} and {latest}"
+    place = "its place is all but sure" if earliest == latest else f"its 95% interval is {earliest} to {latest}"
     return " ".join(
         [
             *told,
-            f"A change near there has a probability of {chance(first['probability'])}, and most likely came {place}.",
+            f"A change near there has a probability of {chance(first['probability'])}, and {place}.",
         ]
     )
 
@@ -132,7 +142,7 @@ def _one_series(result: xr.Dataset) -> list[str]:
         told.append(f"These are the {_MOST} clearest; the table of changes has all {count:,}.")
     if allowed := list(_allowances(result)):
         told.append(f"The explanation allows for {listed(allowed)}.")
-    return [found[0].upper() + found[1:] + ".", *told]
+    return [_opened(found) + ".", *told]
 
 
 def sentences(result: xr.Dataset) -> list[str]:
@@ -148,10 +158,8 @@ def sentences(result: xr.Dataset) -> list[str]:
         own = result.isel(dict(zip(dims, place, strict=True)))
         name = ", ".join(f"{dim} {load_labels(result[dim])[k]}" for dim, k in zip(dims, place, strict=True))
         table, count = changes(own), int(own["n_segments"]) - 1
-        row = next(table[table["kind"] != "none"].sort_values("saving", ascending=False).itertuples())
+        row = next(_clearest_first(table).itertuples())
         labels = load_labels(result[result.attrs["dim"]])
         text = _change(row, result.sizes.get("column", 1) > 1, f" {_at(labels)} {_named(labels, [row.label])[0]}")
-        told.append(
-            f"In {name}: {text[0].lower()}{text[1:]}" + f" It is the clearest of {count} changes." * (count > 1)
-        )
+        told.append(f"In {name}: {text}" + f" It is the clearest of {count} changes." * (count > 1))
     return told + [f"These are {_MOST} of them; the table of changes has all."] * (len(changed) > _MOST)

@@ -174,8 +174,8 @@ _FLAGS = {
 }
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
-    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|schedule|n_draws"
-    "|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
+    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
+    "|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 
@@ -194,5 +194,5 @@ def in_flags(message: str) -> str:
         return _FLAGS.get(match["name"] + "=", "--" + match["name"].replace("_", "-")) + value
 
     value = rf"=(?P<value>{_QUOTED}|-?\w+(?:\.\d+)?)?"
-    named = rf"(?P<name>{_ARGUMENTS})(?:{value}|(?<=_segments)|(?<=_classes)|(?<=_size)|(?<=_draws)|(?<=_change)|(?<=_cuts))"
+    named = rf"(?P<name>{_ARGUMENTS})(?:{value}|(?<=_segments)|(?<=_classes)|(?<=_size)|(?<=_draws))"
     return re.sub(rf"(?<!\w)(?:{_QUOTED}|{named})", flag, message)

@@ -121,10 +121,10 @@ class NegativeBinomial(_Exposed):
 
 # %% ../../../nbs/segmentation/families/16_exposure.ipynb #04c1792b
 def doublings(signal: Signal) -> int:
-    """The power of two, from -2, that is nearest to the counts' excess of variance."""
+    """The power of two, from -1, that is nearest to the counts' excess of variance."""
     y, exposure = counts_of(signal)
     squares = np.diff(y / exposure) ** 2 / (1 / exposure[1:] + 1 / exposure[:-1])
     if squares.size == 0:
-        return -2
+        return -1
     usual = np.minimum(squares, 10 * np.quantile(squares, 0.9)).mean()
-    return round(math.log2(max(usual * exposure.sum() / (y.sum() + 0.5) - 1, 0.25)))
+    return round(math.log2(max(usual * exposure.sum() / (y.sum() + 0.5) - 1, 0.5)))

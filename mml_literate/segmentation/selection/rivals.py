@@ -94,7 +94,7 @@ def _regressions(signal: Signal) -> list[tuple[Family, float]]:
 
 def _dispersed(signal: Signal) -> list[tuple[Family, float]]:
     power = doublings(signal)
-    return [(NegativeBinomial(2.0**k), math.exp(-whole_length(k + 3))) for k in (power, power + 1)]
+    return [(NegativeBinomial(2.0**k), math.exp(-whole_length(k + 2))) for k in (power, power + 1)]
 
 
 def _automatic(signal: Signal) -> list[tuple[Family, float]]:

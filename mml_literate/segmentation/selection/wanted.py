@@ -81,7 +81,8 @@ def _worth(model: Model, cuts: Integers, options: Options) -> Floats:
     fits = [Fitted(family.name, signal, level, edges) for family, signal, level in columns]
     found = contrasts(fits, [""] * max(0 if s.covariates is None else s.covariates.shape[1] for s in model.signals))
     strength = np.vstack([strengths(column) for column in found])
-    clear = (np.array([each.z for column in found for each in column]) > CLEAR) | (strength == strength.max(axis=0))
+    clear = np.array([each.z for column in found for each in column]) > CLEAR
+    clear |= (strength == strength.max(axis=0)) & (options.only != "spread")  # There it has no rival.
     excess = [
         excesses(column, levels_before(fit), setting_of(options.min_change, fit.signal.name, None), options.only)
         for fit, column in zip(fits, found, strict=True)

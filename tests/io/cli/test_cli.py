@@ -285,3 +285,28 @@ def test_a_period_reaches_the_method(run, report):
     week, none = (report("segment", "sales.csv", "--period", word)["message_length"] for word in ("7D", "none"))
     assert week == mml.segment(sales, period=7).message_length < none
     assert "--period 7D needs an index of dates" in run("segment", "nile.csv", "--period", "7D")[2]
+
+
+def test_the_answer_comes_first(run, report):
+    told = mml.segment(mml.datasets.nile()).mml
+    assert run("segment", "nile.csv")[1].startswith(repr(told))
+    found = report("segment", "nile.csv")
+    (change,) = found["changes"]
+    assert found["sentences"] == told.sentences() and (change["label"], round(change["size"])) == (1899, -248)
+
+
+def test_flags_for_what_the_user_knows(run, report):
+    def labels(*words):
+        return [change["label"] for change in report("segment", *words)["changes"]]
+
+    assert labels("nile.csv", "--min-change", "30%") == [] == labels("nile.csv", "--only", "spread")
+    assert labels("nile.csv", "--min-change", "200", "--known-cuts", "1920,1950") == [1899, 1920, 1950]
+    rng, year = np.random.default_rng(0), np.arange(1900, 2000)
+    people = rng.integers(900, 1100, 100) * np.where(year < 1930, 1, 3)
+    cases = rng.binomial(people, np.where(year < 1970, 0.1, 0.2))
+    pd.DataFrame({"year": year, "People": people, "cases": cases})[::-1].to_csv("cases.csv", index=False)
+    for flag in ("--exposure", "--trials", "--covariates"):
+        assert labels("cases.csv", flag, "people", "--out", "rows.csv") == [1970]
+    assert list(pd.read_csv("rows.csv"))[:4] == ["year", "cases", "People", "label"]
+    status, _, error = run("segment", "cases.csv", "--column", "cases", "--trials", "200")
+    assert status == 1 and "more successes than trials" in error
