@@ -90,11 +90,11 @@ def segments(panel: LivePanel) -> dict[str, Any] | None:
 
 
 def _pieces(widget: Any, owner: LivePanel | None) -> Iterator[str]:
-    """The HTML of what is on view in a panel, but for its controls."""
+    """The HTML of what is on view in a panel, but for its controls and its code, which a drag would outdate."""
     owner = widget if hasattr(widget, "_stage") else owner
     if widget.layout.display == "none":
         return
-    if isinstance(widget, widgets.HTML):
+    if isinstance(widget, widgets.HTML) and 'mml-code"' not in widget.value:
         yield widget.value
     elif owner is not None and widget is owner._stage:
         text = json.dumps(as_json(segments(owner) or frames(owner)), separators=(",", ":"))

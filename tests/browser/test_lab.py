@@ -22,6 +22,11 @@ from mml_literate.smml.any_cuts import price_cuts
 def parts(found):
     return [found[name].item() for name in ('first_part', 'second_part', 'message_length')]
 
+def loss(panel, centre):
+    moved = panel.result.copy(deep=True)
+    moved.mu.loc[0, list(centre)] = list(centre.values())
+    return (panel.result.mml.predict(panel.data).log_density - moved.mml.predict(panel.data).log_density).sum().item()
+
 hours = pd.date_range('2020-01-01', periods=20_000, freq='h', tz='Europe/Paris', name='hour')
 flow = pd.Series(np.random.default_rng(0).normal(size=20_000) + 3 * (np.arange(20_000) >= 12_000), hours, name='<b>')"""
 # A bar that ends when it is half done.
@@ -132,7 +137,7 @@ def test_segment_is_cut_by_the_keyboard(panel):
     panel.area.locator('[data-plot="0"]').focus()
     panel.press("ArrowRight", "Shift+ArrowRight", "Enter")
     assert panel.labels() == ["1899", "1931"]
-    panel.press("Tab", "Delete", "Tab", "ArrowLeft", "Shift+ArrowLeft")
+    panel.press("Tab", "Delete", "ArrowLeft", "Shift+ArrowLeft")
     assert panel.labels() == ["1920"] and panel.ask("it['cuts']") == [49]
     with panel.searched():
         panel.nudge("segments")
@@ -175,15 +180,12 @@ def test_cluster_answers_a_dragged_class_and_a_new_point(panel):
         held = panel.sums()
     (centre,) = panel.ask("list(it['centres'].values())")
     assert list(centre.values()) == approx([2, 2], abs=0.05)
-    moved = "it.result.copy(deep=True)"
-    density = "lambda found: found.mml.predict(it.data).log_density.sum().item()"
-    placed = f"(lambda found: found.mu.loc.__setitem__((0, {list(centre)}), {list(centre.values())}) or found)({moved})"
     first, second, _ = panel.ask("parts(it.result)")
-    loss = panel.ask(f"({density})(it.result) - ({density})({placed})")
+    loss = panel.ask(f"loss(it, {centre})")
     assert loss > 1 and held[:2] == approx([first, second + loss], abs=0.006)
     with panel.searched():
         panel.click("classes", -2, 2)
-    assert panel.ask("it.result.observed.values[300].tolist()") == approx([-2, 2], abs=0.05)
+    assert panel.ask(f"it.result.observed.sel(column={list(centre)}).values[300].tolist()") == approx([-2, 2], abs=0.05)
     assert panel.sums() == approx(panel.ask("parts(it.result)"), abs=0.006)
 
 

@@ -1,12 +1,16 @@
 """The steps that make notebooks into pages. None of them needs Sphinx."""
 
 import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+import mml_literate as mml
 from docs.site import __main__ as build
 from docs.site.outputs import run_notebooks, surroundings
 from docs.site.pages import WIDGET, page, relink
+from docs.site.recordings import panel_html
 
 
 def shown(data):
@@ -34,6 +38,19 @@ def test_a_panel_becomes_its_picture_with_a_note():
     assert [output.data for output in cell.outputs] == [{"image/png": "AAAA"}]
     assert cell.metadata.mystnb["image"]["alt"] == "Figure: The x panel"
     assert "make lab" in note.source and "nbs/x.ipynb" in note.source
+
+
+def test_a_panel_with_a_recording_becomes_that():
+    outputs = [[shown({WIDGET: {"model_id": "1"}, "image/png": "AAAA", "text/html": "<div>recorded</div>"})]]
+    cell, note, _ = page(new_notebook(cells=[new_code_cell("panel")]), outputs, "nbs/x.ipynb").cells
+    assert [output.data for output in cell.outputs] == [{"text/html": "<div>recorded</div>"}]
+    assert "more controls" in note.source
+
+
+def test_a_recording_keeps_text_as_text():
+    data = pd.Series(np.r_[np.arange(9) % 3, 9 + np.arange(9) % 3], name="</script><b>")
+    html = panel_html(mml.explore(data))
+    assert html.count("</script>") == 1 and "<b>" not in html and "&lt;b&gt;" in html and '"pieces"' in html
 
 
 def test_sliders_whose_picture_is_an_output_of_its_own_get_the_note_too():

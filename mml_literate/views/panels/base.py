@@ -50,6 +50,10 @@ def _assign(name: str, control: Any, value: Any) -> None:
     if isinstance(control, Ladder) and isinstance(value, int | float):
         control.offer(control.rungs, value)
         return
+    if value is None and isinstance(control, widgets.Dropdown):  # To a menu None means a blank, not its own "none".
+        value = ""
+    if isinstance(control, widgets.SelectMultiple) and isinstance(value, str | None):
+        value = [value] if value else []
     try:
         control.value = value
     except (traitlets.TraitError, TypeError):

@@ -132,7 +132,7 @@ class ClusterPanel(LivePanel):
             "x": menu("x", [("auto", "")], ""),
             "y": menu("y", [("auto", "")], ""),
         }
-        self._player = widgets.Play(max=10**6, interval=400, show_repeat=False, layout={"margin": "2px 2px 2px 24px"})
+        self._player = widgets.Play(max=10**6, interval=250, show_repeat=False, layout={"margin": "2px 2px 2px 24px"})
         self._player.observe(lambda change: self.step() if change.new > change.old else self.restart(), "value")
         buttons = [self._player, button("Step", self.step), button("Restart", self.restart)]
         controls["points"] = InPicture([], lambda rows: [_numbers(row) for row in rows])

@@ -55,7 +55,7 @@ class _Cells:
             y = Axis(y.label, likeliest.min(), likeliest.max(), "log")
         curve = Mark("line", x, likeliest, GREY, "maximum likelihood", dash="dotted")
         self.estimate = Plot("estimate", Axis(name, x[0], x[-1], kind), y, [curve], 140)
-        self.goal = Bar("the best", *price_cuts(self.model, self.best)[:2])
+        self.goal = Bar("as found", *price_cuts(self.model, self.best)[:2])
 
     def layer(self, own: list[float] | None) -> Layer:
         cuts = np.array(self.best if own is None else own)
@@ -143,7 +143,7 @@ class CodebookPanel(LivePanel):
         controls |= {name: Ladder(name, rungs, rungs[0]) for name, rungs in _RUNGS.items()}
         controls["cuts"] = InPicture(None, lambda cuts: None if cuts is None else sorted(map(float, cuts)))
         self._found: Expression
-        self._back = button("Back to the best", lambda: self.set(cuts=None))
+        self._back = button("Back to the cuts found", lambda: self.set(cuts=None))
         super().__init__(controls, [["model", "n_cuts", "best"], [*_RUNGS, self._back]])
 
     def _model(self) -> Expression:

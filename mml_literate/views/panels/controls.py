@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
+import pandas as pd
 import traitlets
 
 # %% ../../../nbs/views/panels/02_controls.ipynb #38024818
-def look(description: str, width: int = 290) -> dict[str, Any]:
+def look(description: str, width: int = 280) -> dict[str, Any]:
     """The options that give a control its label and size."""
     layout = {"width": f"{width}px", "max_width": "98%"}
     return {"description": description, "style": {"description_width": "90px"}, "layout": layout}
@@ -96,8 +98,18 @@ def _read(text: str) -> Any:
     return None if text.lower() == "none" else text
 
 
+def _written(value: Any) -> Any:
+    """A value that can stand in code: a date, for instance, becomes its text."""
+    if isinstance(value, dict):
+        return {name: _written(each) for name, each in value.items()}
+    if pd.api.types.is_list_like(value):
+        return [_written(each) for each in value]
+    value = value.item() if isinstance(value, np.number) else value
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
 class Entry(widgets.HBox, widgets.ValueWidget):
-    """A typed value, which is ``usual`` while the box is empty. With ``several`` it is always a list."""
+    """A typed value, which is ``usual`` while the box is empty. With ``several``, what is typed is a list."""
 
     value = traitlets.Any()
 
@@ -108,8 +120,12 @@ class Entry(widgets.HBox, widgets.ValueWidget):
         self._box.observe(self._typed, "value")
         self.observe(self._write, "value")
 
+    @traitlets.validate("value")
+    def _checked(self, proposal: Any) -> Any:
+        return _written(proposal.value)
+
     def _text(self) -> str:
-        items = self.value if isinstance(self.value, list | tuple) else [self.value]
+        items = self.value if isinstance(self.value, list) else [self.value]
         return "" if self.value == self._usual else "; ".join(map(str, items))
 
     def _write(self, _: Any) -> None:

@@ -125,7 +125,7 @@ class EpitomePanel(LivePanel):
         views = [("one growing region", "grow"), ("the weighted models", "browse")]
         controls = {
             "view": menu("show", views, "grow" if example in ("beetles", "dogs") else "browse"),
-            "size": widgets.IntSlider(100, min=1, max=2**31, continuous_update=False, **look("draws", 584)),
+            "size": widgets.IntSlider(100, min=1, max=2**31, continuous_update=False, **look("draws", 564)),
             "region": Ladder("region", [], 0),
         }
         self._grow = button("Grow until the rule stops it", lambda: self.set(size=self._stop))

@@ -152,7 +152,8 @@ class SegmentPanel(LivePanel):
 
     def _segment(self, data: Expression, **more: Any) -> Expression:
         options = {"family": self._family if self["family"] == "yours" else self["family"]} | self._options
-        options = options | self._asked() | {"criterion": self["criterion"]} | more
+        options |= {name: Expression(repr(value), value) for name, value in self._asked().items()}
+        options |= {"criterion": self["criterion"]} | more
         if self["criterion"] != "mml":
             options.pop("outliers", None)
         usual = (("family", "auto"), ("criterion", "mml"))
@@ -206,7 +207,10 @@ class SegmentPanel(LivePanel):
             named = self._family.value
             named = named.values() if isinstance(named, dict) else named if isinstance(named, list | tuple) else [named]
             own = [each for each in named if not isinstance(each, str | list | tuple)]
-            self._series, self._odds = Series(self._shown, best.value, own), _odds(best.value, self["n_segments"])
+            series = Series(self._shown, best.value, own)
+            if not (self._series and np.array_equal(series.x, self._series.x)):
+                self._window = None
+            self._series, self._odds = series, _odds(best.value, self["n_segments"])
         return shown
 
     def _scene(self) -> Scene:

@@ -22,7 +22,7 @@ from ...segmentation.result import column_results
 from .controls import Entry, folded, look, menu, reveal
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
-_UNSAID = {"period": "auto", "covariates": ()}
+_UNSAID = {"period": "auto", "only": "", "exposure": "", "trials": "", "covariates": ()}
 _NAMING = ("exposure", "trials", "covariates")
 
 
@@ -33,10 +33,10 @@ class Questions:
         self.controls: dict[str, Any] = {
             "period": Entry("season", "auto; or none, 12, 7D", usual="auto"),
             "min_change": Entry("least change", "any; or 5, 10%"),
-            "only": menu("changes of", [("any kind", None), ("level", "level"), ("spread", "spread")], None),
+            "only": menu("changes of", [("any kind", ""), ("level", "level"), ("spread", "spread")], ""),
             "known_cuts": Entry("known cuts", "labels, as 1970; 1985", several=True),
-            "exposure": menu("exposure", [("none", None)], None),
-            "trials": menu("trials", [("none", None)], None),
+            "exposure": menu("exposure", [("none", "")], ""),
+            "trials": menu("trials", [("none", "")], ""),
             "covariates": widgets.SelectMultiple(rows=3, **look("covariates")),
         }
         rare = folded("Known cuts, exposure, trials and covariates", list(self.controls.values())[3:])
@@ -51,7 +51,7 @@ class Questions:
         if names != self.controls["covariates"].options:
             self.controls["covariates"].options = names
             for name in _NAMING[:2]:
-                self.controls[name].options = [("none", None), *zip(names, names, strict=True)]
+                self.controls[name].options = [("none", ""), *zip(names, names, strict=True)]
                 self.controls[name].index = 0
 
     def clear(self) -> None:

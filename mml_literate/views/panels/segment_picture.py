@@ -7,7 +7,7 @@ __all__ = ['MOST_POINTS', 'thinned', 'Series']
 
 # %% ../../../nbs/views/panels/09_segment_picture.ipynb #3b8a1353
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,7 @@ class Series:
         self.labels, self.columns = load_labels(result[result.attrs["dim"]]), column_results(result)[:_MOST_COLUMNS]
         self.x, self._axis = _across(self.labels)
         self.cuts: list[int] = result["cut"].values.tolist()
+        self._parts = lru_cache(1)(partial(result.mml.parts, family=family))  # A zoom or a drop prices nothing new.
 
     def named(self, rows: Any) -> list[str]:
         """The labels of some rows, as text."""
@@ -138,7 +139,7 @@ class Series:
         """The fit for the result's cuts, or for one's ``own``."""
         cuts, found = np.array([cut for cut in (self.cuts if own is None else own) if 0 < cut < self.x.size], int), None
         try:
-            found = None if own is None else self.result.mml.parts(own, family=self.family)
+            found = None if own is None else self._parts(tuple(own))
         except ValueError as error:
             note = f"{note}\n{error}"
         shown, breaks = (self.result, np.array(self.cuts, int)) if found is None else (found, cuts)

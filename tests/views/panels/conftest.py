@@ -1,4 +1,6 @@
 import html
+import itertools
+import json
 import re
 
 import pytest
@@ -12,7 +14,7 @@ def reproduced():
     """Check that a panel has no error, and that its code gives its result."""
 
     def check(panel, **names):
-        assert panel.error == "" and panel.picture.startswith(b"\x89PNG")
+        assert panel.error == ""
         *setup, last = panel.code.split("\n")
         names = {"mml": mml, "data": getattr(panel, "data", None)} | names
         exec("\n".join(setup), names)
@@ -23,11 +25,13 @@ def reproduced():
 
 @pytest.fixture
 def shown():
-    """The texts that a panel displays in one role: "caption", "code", "warning" or "error"."""
+    """The texts that a panel displays in one role: "caption", "answer", "code", "warning" or "error"."""
 
     def texts(widget, role):
         if widget.layout.display == "none":
             return []
+        if role == "caption" and hasattr(widget, "layer"):
+            return [widget.layer["note"]]
         own = re.findall(rf'mml-{role}">(.*?)</div>', str(getattr(widget, "value", "")), re.DOTALL)
         return [*map(html.unescape, own), *(t for part in getattr(widget, "children", ()) for t in texts(part, role))]
 
@@ -43,13 +47,14 @@ def saved(tmp_path):
     return through_netcdf
 
 
-@pytest.fixture(autouse=True)
-def quick_pictures(request, monkeypatch):
-    """Plots are still made, but only the tests that ask for `real_pictures` pay for turning them into pixels."""
-    if "real_pictures" not in request.fixturenames:
-        monkeypatch.setattr("mml_literate.views.panels.canvas.Canvas.png", lambda *_: b"\x89PNG")
-
-
 @pytest.fixture
-def real_pictures():
-    pass
+def use():
+    """Send a panel a gesture as a browser would, and return the layer that the browser would get."""
+
+    def gesture(panel, kind, **details):
+        panel._stage._handle_custom_msg({"kind": kind, "token": (token := str(next(tokens))), **details}, [])
+        assert panel._stage.answered == token and panel.error == ""
+        return json.loads(json.dumps(panel._stage.layer, allow_nan=False))
+
+    tokens = itertools.count()
+    return gesture

@@ -1,6 +1,7 @@
 """Panels opened on the user's own results, data and files."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ SERIES = {
 
 
 @pytest.mark.parametrize("name", SERIES)
-def test_a_saved_segmentation_opens_and_steps(name, saved, reproduced, shown, real_pictures):
+def test_a_saved_segmentation_opens_and_steps(name, saved, reproduced, shown):
     result = saved(mml.segment(SERIES[name]))
     panel = result.mml.explore()
     assert panel.result is result
@@ -28,6 +29,7 @@ def test_a_saved_segmentation_opens_and_steps(name, saved, reproduced, shown, re
     reproduced(panel)
     assert panel.result.cut.values.tolist() == result.mml.partition(4).tolist() and "lose" in shown(panel, "caption")[0]
     xr.testing.assert_equal(panel.result.observed, result.observed)
+    assert panel.picture.startswith(b"\x89PNG")
     panel.set(n_segments=result.n_segments.item())
     assert panel.result is result
 
@@ -73,7 +75,7 @@ def test_a_family_of_ones_own(reproduced, shown):
     assert "lose" in shown(panel, "caption")[0]
 
 
-def test_a_saved_clustering_opens_and_runs_chains_on_the_same_table(saved, reproduced, real_pictures):
+def test_a_saved_clustering_opens_and_runs_chains_on_the_same_table(saved, reproduced):
     table = mml.datasets.penguins().drop(columns="year").assign(wind=np.arange(344) * 7 % 360, eggs=np.arange(344) % 5)
     result = saved(mml.cluster(table, types={"wind": "von_mises_degrees", "eggs": "poisson"}, max_classes=8, rng=0))
     panel = result.mml.explore()
@@ -124,8 +126,7 @@ def test_explore_takes_data_in_memory(data, reproduced):
 
 def upload(panel, name, text):
     """Send what a browser would."""
-    file = {"name": name, "type": "", "size": len(text), "content": memoryview(text.encode())}
-    panel._upload.set_state({"value": [file | {"last_modified": 0}]})
+    panel._upload._take({"name": name, "size": len(text), "start": 0, "token": ""}, [memoryview(text.encode())])
 
 
 def test_an_ambiguous_file_is_settled_by_the_option_that_its_error_names(tmp_path, monkeypatch, reproduced, shown):
@@ -159,3 +160,44 @@ def test_explore_takes_a_path_or_an_open_file(tmp_path, reproduced):
     mml.datasets.nile().to_csv(tmp_path / "nile.csv")
     reproduced(mml.explore(tmp_path / "nile.csv"))
     assert mml.explore(io.StringIO(mml.datasets.nile().to_csv())).result.cut_label.item() == 1899
+
+
+def test_the_arguments_of_a_saved_result_come_back_as_controls(saved, reproduced):
+    table = pd.DataFrame({"ill": (5 + STEP).round().clip(0) * 3, "people": 100 + np.arange(60)}, DAYS)
+    asked = {"exposure": "people", "known_cuts": [DAYS[45]], "min_change": "10%", "period": None}
+    result = saved(mml.segment(table, **asked))
+    panel = result.mml.explore()
+    assert panel.result is result and (panel["exposure"], panel["min_change"], panel["period"]) == (
+        "people",
+        "10%",
+        None,
+    )
+    for day in (10, 20):
+        panel.set(known_cuts=[DAYS[day]], min_change=None, only="level")
+        reproduced(panel)
+        assert panel.result.cut.values.tolist() == [day, 30] and "rate" in panel.result
+
+
+def test_explore_asks_each_question_of_a_long_table(tmp_path, reproduced, shown):
+    shops = {"north": STEP, "=south": STEP[::-1] / 2}
+    long = pd.concat(
+        pd.DataFrame(
+            {"year": 1950 + np.arange(60), "shop": shop, "sold": (9 + sold).round(), "of": 40, "heat": NOISE[:, 1]}
+        )
+        for shop, sold in shops.items()
+    )
+    long.to_csv(tmp_path / "shops.csv", index=False)
+    panel = mml.explore(tmp_path / "shops.csv")
+    panel.set(columns=["sold"], by="shop", shown="north", trials="of")
+    reproduced(panel)
+    roles = re.findall(r"<th[^>]*>(\w+)<small>(.*?)<", panel._preview.value)
+    assert dict(roles) == {"year": "time", "shop": "series", "sold": "data", "of": "beside", "heat": "left out"}
+    assert "trials='of'" in panel.code and shown(panel, "answer") == [repr(panel.result.mml)]
+    name, content = panel._body.children[0]._saving.children[2].make()
+    changes = pd.read_csv(io.BytesIO(content))
+    assert name == "shops-all.csv" and set(changes["label"]) == {1980} and b"'=south" in content and len(changes) == 2
+    panel.set(trials=None, covariates="heat", period=None, min_change=50)
+    reproduced(panel)
+    assert panel.result.n_segments == 1 and "coefficient" in panel.result
+    panel.set(min_change="lots")
+    assert "lots" in panel.error and panel.result is None and shown(panel, "answer") == []

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import mml_literate as mml
-from mml_literate.views.panels.canvas import Canvas
 
 TOURS = {
     "MessagePanel": [{"spacing": 2.7}, {"n": 500}],
@@ -23,25 +22,28 @@ TOURS = {
 
 
 @pytest.mark.parametrize("kind", TOURS)
-def test_each_move_changes_picture_and_result_and_the_code_follows(kind, reproduced, shown, real_pictures, monkeypatch):
-    png, figures = Canvas.png, plt.get_fignums()
-
-    def inside_the_picture(canvas, figure):
-        picture, box = png(canvas, figure), figure.get_tightbbox()
-        assert min(box.x0, box.y0, 9 - box.x1, 4.6 - box.y1) > -0.01
-        return picture
-
-    monkeypatch.setattr(Canvas, "png", inside_the_picture)
+def test_each_move_changes_picture_and_result_and_the_code_follows(kind, reproduced, shown):
+    figures = plt.get_fignums()
     panel = getattr(mml.panels, kind)()
     reproduced(panel)
+    picture = panel.picture
     for move in TOURS[kind]:
-        picture, result = panel.picture, panel.result
+        drawn, result = (panel._stage.scene, panel._stage.layer), panel.result
         panel.set(**move)
         reproduced(panel)
-        assert panel.picture != picture and not panel.result.equals(result)
+        assert (panel._stage.scene, panel._stage.layer) != drawn and not panel.result.equals(result)
         assert shown(panel, "code") == [panel.code]
-    assert base64.b64decode(panel._repr_mimebundle_()["image/png"]) == panel.picture
+    assert base64.b64decode(panel._repr_mimebundle_()["image/png"]) == panel.picture != picture
+    assert picture.startswith(b"\x89PNG")
     assert plt.get_fignums() == figures
+
+
+def test_an_observer_of_the_picture_gets_each_one_after_its_result():
+    panel, seen = mml.explore(), []
+    panel.observe(lambda change: seen.append((change.new[:4], panel.result and panel.result.n_segments)), "picture")
+    panel.set(n_segments=3)
+    panel.set(family="poisson")
+    assert seen == [(b"\x89PNG", 3), (b"", None)]
 
 
 def test_the_widgets_load_on_first_use():

@@ -40,12 +40,12 @@ export class Picture {
     const { x } = scene.columns.flat().find((plot) => plot.zooms) ?? {};
     this.range = x && [x.low, x.high];
     if (`${range}` !== `${this.range}`) this.window = null;
+    if (scene.thinned && !this.busy) this.window = scene.window; // Another view of the panel may have zoomed.
     if (names(scene) !== names(before) || scene.image) this.build();
     this.title.textContent = scene.title;
     this.hint.textContent = scene.hint;
     this.tools.hidden = !this.range;
     this.draw();
-    if (scene.thinned && `${scene.window}` !== `${this.window}` && !this.busy) this.ask({ kind: "look", window: this.window });
   }
 
   build() {

@@ -70,7 +70,7 @@ export function drawBars(box, { bars, unit, digits }) {
   if (!bars.length) return;
   const best = bars.at(-1);
   const total = (bar) => bar.first + bar.second;
-  const room = Math.max(best.first, 10 ** (2 - digits));
+  const room = Math.max(best.first, bars[0].first / 2, 10 ** (2 - digits));
   const hidden = Math.max(Math.min(best.second - room, ...bars.map((bar) => bar.second - room / 4)), 0);
   const longest = Math.max(1.6 * (total(best) - hidden), ...bars.map((bar) => total(bar) - hidden));
   const width = (length) => `${(100 * Math.max(length, 0)) / longest}%`;
@@ -82,18 +82,14 @@ export function drawBars(box, { bars, unit, digits }) {
     html(track, "i", { class: `mml-second${hidden ? " mml-broken" : ""}`, style: `width:${width(bar.second - hidden)}` });
     html(track, "i", { class: "mml-goal", style: `left:${width(total(best) - hidden)}` });
     const sum = html(row, "span", { class: "mml-sum" });
-    if (bar.first) {
-      html(sum, "b", { class: "mml-first", text: fixed(bar.first, digits), title: "first part" });
-      sum.append(" + ");
-      html(sum, "b", { class: "mml-second", text: fixed(bar.second, digits), title: "second part" });
-      sum.append(" = ");
-    }
-    sum.append(`${fixed(total(bar), digits)} ${unit}`);
+    html(sum, "b", { class: "mml-first", text: fixed(bar.first, digits), title: "first part" });
+    sum.append(" + ");
+    html(sum, "b", { class: "mml-second", text: fixed(bar.second, digits), title: "second part" });
+    sum.append(` = ${fixed(total(bar), digits)} ${unit}`);
     const gap = total(bar) - total(best);
     const size = fixed(Math.abs(gap), digits);
-    if (bar !== best) html(sum, "strong", { text: size === fixed(0, digits) ? " (the same)" : ` (${size} ${gap > 0 ? "more" : "less"})` });
+    if (bar !== best) html(sum, "strong", { text: size === fixed(0, digits) ? " (same)" : ` (${size} ${gap > 0 ? "more" : "less"})` });
   }
-  if (!best.first) return;
   const key = html(box, "div", { class: "mml-key" });
   html(key, "b", { class: "mml-first", text: "first part" });
   key.append(": the explanation. ");
