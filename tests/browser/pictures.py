@@ -70,7 +70,7 @@ class Picture:
     def labels(self):
         return self.area.locator(".mml-handle").evaluate_all("all => all.map(each => each.ariaValueText)")
 
-    def _grip(self, name):
+    def grip(self, name):
         self.handle(name).scroll_into_view_if_needed()
         spot = "node => { const at = node.firstChild.getBoundingClientRect(); return [at.x, at.y + at.height / 2] }"
         return self.handle(name).evaluate(spot)
@@ -78,7 +78,7 @@ class Picture:
     @contextmanager
     def holding(self, name, plot, x, y=None, log=False):
         """Drag a handle to a place, and let it go at the end of the block."""
-        self.page.mouse.move(*self._grip(name))
+        self.page.mouse.move(*self.grip(name))
         self.page.mouse.down()
         self.page.mouse.move(*self.pixel(plot, x, y, math.log if log else float), steps=3)
         self.settle()
@@ -91,7 +91,7 @@ class Picture:
         self.settle()
 
     def remove(self, name):
-        self.page.mouse.click(*self._grip(name))
+        self.page.mouse.click(*self.grip(name))
         self.settle()
 
     def press(self, *keys):

@@ -180,6 +180,10 @@ class ClusterPanel(LivePanel):
         others = (name for name in names if name not in (self["x"], self["y"]))
         return chosen if self["view"] == "best" else {axis: name or next(others, None) for axis, name in chosen.items()}
 
+    def _pictured(self, result: xr.Dataset) -> Classes:
+        chosen = self._columns(result)
+        return Classes(result, chosen["x"], chosen["y"], self._options.get("weights") is not None)
+
     def _best(self, data: Expression, plain: Expression, options: dict[str, Expression]) -> Expression:
         """The best mixture of the data. ``plain`` is the data without the points added."""
         before = self._given or self._call(MML.dot("cluster"), plain, **options)
@@ -187,7 +191,7 @@ class ClusterPanel(LivePanel):
         self._note, self._beside = _odds(best.value["order_probability"]), [_order_plot(best.value)]
         if self["points"]:
             self._note += f" Your points add {best.value['message_length'] - before.value['message_length']:.2f} nits."
-        self._classes = Classes(best.value, **self._columns(best.value))
+        self._classes = self._pictured(best.value)
         return best
 
     def _chains(self, data: Expression, options: dict[str, Expression], steps: int) -> Expression:
@@ -198,7 +202,7 @@ class ClusterPanel(LivePanel):
             run.step(self["temperature"])
         self._run, state = run, run.state()
         self._note = f"After {_JUMPS * len(run.temperatures):,} jumps. {_odds(run.jumps[-1]['jump_probability'][-1])}"
-        self._classes = Classes(_as_drawn(state.value, run.ensemble), **self._columns(state.value))
+        self._classes = self._pictured(_as_drawn(state.value, run.ensemble))
         self._beside = _jump_plots(run)
         return state
 

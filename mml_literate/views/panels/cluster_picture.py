@@ -60,15 +60,15 @@ def _positions(result: xr.Dataset, name: str | None, seed: int) -> tuple[Any, Ax
 class Classes:
     """The picture of a mixture in two columns, which are chosen for it unless they are named."""
 
-    def __init__(self, result: xr.Dataset, x: str | None, y: str | None) -> None:
+    def __init__(self, result: xr.Dataset, x: str | None, y: str | None, weighted: bool = False) -> None:
         self.result, self.names = result, _chosen_columns(result, x, y)
         (self.x, across), (self.y, down) = (_positions(result, [*self.names, None, None][k], k) for k in (0, 1))
         self.rows = np.arange(0, self.x.size, 1 + self.x.size // _MOST_POINTS)
         self.gaussian = result["gaussian"].values.tolist() if "gaussian" in result.dims else []
         self.round = bool(self.names) and set(self.names) <= set(self.gaussian)
-        # A result does not keep the weights of its rows, and without them no change can be priced.
-        rows = result["observed"].notnull().any("column").sum()
-        self.movable = self.round and bool(np.isclose(result["n_counted"], rows))
+        # A change is priced with each row counted once.
+        weighted = weighted or (counted := result["n_counted"].item()) > self.x.size or counted % 1 > 0
+        self.movable = self.round and not weighted
         self.plot = Plot("classes", across, down, height=320, adds=self.movable)
 
     @cached_property

@@ -70,7 +70,9 @@ class _Cells:
         if own is not None:
             best = np.array(self.best) - self.counts / 2
             marks["cells"].append(Mark("rules", best, colour=VERMILION, size=1, dash="dashed"))
-        handles = Handles("boundary", "cells", drawn, [f"{cut:.4g}" for cut in cuts], removable=True)
+        handles = Handles(
+            "boundary", "cells", drawn, [f"{cut:.{9 if self.counts else 4}g}" for cut in cuts], removable=True
+        )
         length = priced.first_part + priced.second_part
         note = (
             f"The two-part message takes {length:.6f} nits on average, and the best one-part message "

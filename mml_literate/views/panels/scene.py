@@ -122,7 +122,9 @@ def _listed(values: Any) -> list[float | None]:
     finite = np.isfinite(values)
     if finite.any() and 1e-200 < (span := np.ptp(values[finite])) < 1e9:
         values = values.round(9 - int(np.log10(span)))
-    return np.where(finite, values, None).tolist()  # type: ignore[call-overload]
+    listed = values.astype(object)
+    listed[~finite] = None
+    return listed.tolist()
 
 
 def as_json(thing: Any) -> Any:

@@ -44,7 +44,9 @@ def thinned(values: Floats, start: int, stop: int) -> Integers:
 
 # %% ../../../nbs/views/panels/09_segment_picture.ipynb #b5bd656f
 def _milliseconds(dates: pd.DatetimeIndex) -> Floats:
-    return np.asarray((dates.values - np.datetime64(0, "s")) / np.timedelta64(1, "ms"))
+    return np.asarray(
+        ((dates.tz_convert(None) if dates.tz else dates).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "ms")
+    )
 
 
 def _across(labels: pd.Index) -> tuple[Floats, dict[str, Any]]:
@@ -93,8 +95,9 @@ class Series:
     def _column(self, number: int, x: Axis, start: int, stop: int) -> Plot:
         name, part = self.columns[number]
         values, wild = part["observed"].values, np.flatnonzero(part["outlier"].values)[:MOST_POINTS]
-        rows, states = thinned(values, start, stop), part["state"].values if part["family"] == "multistate" else []
-        joined = not len(states) and part["family"] != "von_mises"
+        rows, family = thinned(values, start, stop), part["family"].item()
+        states = part["state"].values.tolist() if family == "multistate" else []
+        joined = family not in ("multistate", "von_mises")
         line = Mark("line", self.x[rows], values[rows], GREY, size=0.8 * joined, hover=True, tips=self.named(rows))
         dots = rows if not joined else np.arange(start, stop if stop - start <= MOST_POINTS else start)
         marks = [line, Mark("points", self.x[dots], values[dots], size=2, opacity=0.6)]
@@ -144,9 +147,8 @@ class Series:
             note = f"{note}\n{error}"
         shown, breaks = (self.result, np.array(self.cuts, int)) if found is None else (found, cuts)
         fitted = shown.fitted.transpose(self.result.attrs["dim"], ...).values.reshape(self.x.size, -1)
-        marks = {}
+        marks, best = {}, self.x[self.cuts if own is not None and len(self.cuts) <= 200 else []]
         for number, (_, part) in enumerate(self.columns):
-            best = self.x[self.cuts] if own is not None and len(self.cuts) <= 200 else []
             marks[str(number)] = [
                 Mark("rules", best, colour=VERMILION, size=1, dash="dashed"),
                 Mark("rules", self.x[cuts] if cuts.size <= 200 else [], colour=GREEN, size=1),

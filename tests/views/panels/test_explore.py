@@ -168,7 +168,7 @@ def test_the_arguments_of_a_saved_result_come_back_as_controls(saved, reproduced
     result = saved(mml.segment(table, **asked))
     panel = result.mml.explore()
     assert panel.result is result and (panel["exposure"], panel["min_change"], panel["period"]) == (
-        "people",
+        "exposure",
         "10%",
         None,
     )

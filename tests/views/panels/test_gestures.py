@@ -109,7 +109,7 @@ def test_an_added_point_is_a_row_recorded_like_the_others(use, reproduced):
     before = panel.result
     use(panel, "add", x=3.14159, y=2.71828)
     reproduced(panel)
-    assert sorted(panel.result.observed.values[60]) == [2.72, 3.14] and panel.result.accuracy.equals(before.accuracy)
+    assert sorted(panel.result.observed.values[60]) == [2.72, 3.14] and np.allclose(panel.result.accuracy, 0.01)
     panel.set(points=[])
     assert panel.result is before
 

@@ -64,14 +64,15 @@ const fixed = (value, digits) =>
   value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
 
 // Each message as a bar of two parts, against the last. Second parts are long and much alike, so the same stretch is
-// left out of each, at the break.
-export function drawBars(box, { bars, unit, digits }) {
+// left out of each, at the break. What has no unit is a sum of squares, which has no parts.
+export function drawBars(box, { bars: given, unit, digits }) {
+  const bars = given.map((bar) => ({ ...bar, first: bar.first ?? Infinity, second: bar.second ?? Infinity }));
   box.replaceChildren();
   if (!bars.length) return;
   const best = bars.at(-1);
   const total = (bar) => bar.first + bar.second;
   const room = Math.max(best.first, bars[0].first / 2, 10 ** (2 - digits));
-  const hidden = Math.max(Math.min(best.second - room, ...bars.map((bar) => bar.second - room / 4)), 0);
+  const hidden = unit ? Math.max(Math.min(best.second - room, ...bars.map((bar) => bar.second - room / 4)), 0) : 0;
   const longest = Math.max(1.6 * (total(best) - hidden), ...bars.map((bar) => total(bar) - hidden));
   const width = (length) => `${(100 * Math.max(length, 0)) / longest}%`;
   for (const bar of bars) {
@@ -82,14 +83,18 @@ export function drawBars(box, { bars, unit, digits }) {
     html(track, "i", { class: `mml-second${hidden ? " mml-broken" : ""}`, style: `width:${width(bar.second - hidden)}` });
     html(track, "i", { class: "mml-goal", style: `left:${width(total(best) - hidden)}` });
     const sum = html(row, "span", { class: "mml-sum" });
-    html(sum, "b", { class: "mml-first", text: fixed(bar.first, digits), title: "first part" });
-    sum.append(" + ");
-    html(sum, "b", { class: "mml-second", text: fixed(bar.second, digits), title: "second part" });
-    sum.append(` = ${fixed(total(bar), digits)} ${unit}`);
+    if (unit) {
+      html(sum, "b", { class: "mml-first", text: fixed(bar.first, digits), title: "first part" });
+      sum.append(" + ");
+      html(sum, "b", { class: "mml-second", text: fixed(bar.second, digits), title: "second part" });
+      sum.append(" = ");
+    }
+    sum.append(`${fixed(total(bar), digits)} ${unit}`);
     const gap = total(bar) - total(best);
     const size = fixed(Math.abs(gap), digits);
     if (bar !== best) html(sum, "strong", { text: size === fixed(0, digits) ? " (same)" : ` (${size} ${gap > 0 ? "more" : "less"})` });
   }
+  if (!unit) return;
   const key = html(box, "div", { class: "mml-key" });
   html(key, "b", { class: "mml-first", text: "first part" });
   key.append(": the explanation. ");
