@@ -184,7 +184,7 @@ def _check_covariates(beside: Beside, column: Column) -> None:
         raise ValueError(f"Column {column.name!r} has {len(x)} values with covariates, and needs {x.shape[1] + 2}.")
     x = (x - x[0]) / np.where(np.ptp(x, axis=0), np.ptp(x, axis=0), 1)
     x -= x.mean(axis=0)
-    left = np.abs(np.linalg.qr(x, mode="r").diagonal())
+    left = np.abs(np.linalg.qr(x).R.diagonal())
     for number in np.flatnonzero(left <= 1e-6 * np.linalg.norm(x, axis=0))[:1]:
         name = beside.names[number]
         if not x[:, number].any():

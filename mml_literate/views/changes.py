@@ -48,7 +48,7 @@ def _ranks(result: xr.Dataset, fit: Fitted, column: Sequence[Contrast]) -> Float
     least, only, ranks = result.attrs.get("min_change"), result.attrs.get("only"), strengths(column)
     if least is None and only is None:
         return ranks
-    least = json.loads(least) if str(least).startswith("{") else least
+    least = json.loads(str(least)) if str(least).startswith("{") else least
     wanted = excesses(column, levels_before(fit), setting_of(least, fit.signal.name, None), only) >= 1
     return ranks + 1e7 * wanted * (ranks > CLEAR) + 1e7 * wanted * (ranks == ranks.max(axis=0))
 

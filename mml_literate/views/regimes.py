@@ -55,7 +55,9 @@ def regime_numbers(result: xr.Dataset, family: Any = None) -> Integers:
     if result.attrs["criterion"] != "mml":
         raise ValueError(f"criterion={result.attrs['criterion']!r} has no message to shorten; use criterion='mml'.")
     model = model_of(result, family)
-    edges = np.searchsorted(model.signals[0].rows, np.r_[result["start"].values, result["stop"].values[-1]])
+    edges: Integers = np.searchsorted(
+        model.signals[0].rows, np.append(result["start"].values, result["stop"].values[-1])
+    )
     cells, sizes = _summaries(model, edges), np.diff(edges)
     groups, count = [[segment] for segment in range(sizes.size)], 0
     while len(groups) != count:

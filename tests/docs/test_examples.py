@@ -10,7 +10,7 @@ import mml_literate as mml
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-@pytest.mark.parametrize("name", ["choosing", "coming-from", "results"])
+@pytest.mark.parametrize("name", ["changes", "choosing", "coming-from", "results"])
 def test_the_code_on_a_page_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"^```python\n(.*?)^```", (DOCS / f"{name}.md").read_text(encoding="utf-8"), re.M | re.S)

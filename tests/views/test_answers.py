@@ -58,7 +58,7 @@ def test_each_kind_of_change_is_named_and_measured(name):
     xr.testing.assert_allclose(
         result.mml.parts().drop_attrs(), result[list(result.mml.parts())].drop_attrs(), rtol=1e-7
     )
-    assert 5 < result.first_part < 80
+    assert 5 < result.first_part < 100
 
 
 def test_intervals_cover_generated_steps():

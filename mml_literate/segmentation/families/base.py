@@ -62,8 +62,11 @@ class Signal:
     def take(self, places: slice | Integers) -> Self:
         """The signal at some of its places."""
         others = tuple(other[places] for other in self.others)
-        along = {name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")}
-        return replace(self, others=others, **{name: a if a is None else a[places] for name, a in along.items()})
+        along: dict[str, Any] = {
+            name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")
+        }
+        along = {name: array if array is None else array[places] for name, array in along.items()}
+        return replace(self, others=others, **along)
 
     def middles(self, edges: Integers) -> Floats:
         """The time halfway through each segment."""

@@ -100,7 +100,7 @@ class Fitted:
         self.rest = self.y - self.level
 
     def sum(self, values: Floats) -> Floats:
-        return np.bincount(self.segment, values, self.edges.size - 1)
+        return np.asarray(np.bincount(self.segment, values, self.edges.size - 1), float)
 
     def mean(self, values: Floats) -> Floats:
         return self.sum(values) / np.where(self.n, self.n, np.nan)
@@ -182,7 +182,7 @@ def _drifts(fit: Fitted) -> Iterator[Contrast]:
     slope = np.where(fit.n, (fit.level[last] - fit.level[first]) / span, np.nan)
     flat = fit.y - fit.level[first][fit.segment] - slope[fit.segment] * (fit.time - fit.time[first][fit.segment])
     sums, scatter = np.r_[0, np.cumsum(flat)], {}
-    for w in 2 ** np.arange(8):
+    for w in (2**k for k in range(8)):
         if (inside := fit.segment[2 * w - 1 :] == fit.segment[: max(flat.size - 2 * w + 1, 0)]).sum() > 8 * (w - 1):
             scatter[w] = np.sqrt(np.mean(((sums[2 * w :] - 2 * sums[w:-w] + sums[: -2 * w])[inside] / w) ** 2))
     error, freedom = min(scatter.values(), default=1.0) / math.sqrt(2) + 0 * slope, 0 * slope + flat.size / 8

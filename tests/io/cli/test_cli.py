@@ -61,7 +61,7 @@ def test_segment_says_what_the_library_says(run, report):
     assert found["message_length"] == expected["message_length"] and found["family"] == "gaussian"
     assert [order["probability"] for order in found["orders"]] == expected["order_probability"].values.tolist()
     status, out, err = run("segment", "nile.csv", *GAUSSIAN)
-    assert (status, err) == (0, "") and out.startswith("2 segments in 100 rows") and "1899" in out and "Odds" in out
+    assert (status, err) == (0, "") and "\n2 segments in 100 rows" in out and "1899" in out and "Odds" in out
 
 
 def test_newest_first_with_dates_in_a_zone(run, report):
