@@ -52,7 +52,7 @@ export function drawMarks(group, marks, x, y, lender) {
 
 export function drawLegend(box, marks) {
   box.replaceChildren();
-  for (const mark of marks.filter((each) => each.label)) {
+  for (const mark of marks) {
     const entry = html(box, "span");
     const d = { points: `M9,5${SHAPES[mark.shape % SHAPES.length](3.5)}`, area: "M2,0h14v10h-14z" }[mark.kind];
     svg(svg(entry, "svg", { width: 18, height: 10 }), "path", { d: d ?? "M0,5h18", style: paint(mark) });

@@ -12,7 +12,7 @@ export class Picture {
     this.root = html(parent, "div", { class: "mml-picture", "data-lm-suppress-shortcuts": true });
     const head = html(this.root, "div", { class: "mml-head" });
     this.title = html(head, "span", { class: "mml-title" });
-    html(head, "span", { class: "mml-waiting", text: "waiting for the kernel…" });
+    this.waiting = html(head, "span", { class: "mml-waiting", hidden: "", text: "waiting for the kernel…" });
     this.tools = html(head, "span");
     button(this.tools, "+", "Zoom in", () => this.zoom(0.5));
     button(this.tools, "−", "Zoom out", () => this.zoom(2));
@@ -72,14 +72,17 @@ export class Picture {
   }
 
   drawLayer() {
-    for (const view of this.columns.flat()) view.drawLayer(this.layer, this.held);
+    for (const view of this.columns.flat()) {
+      view.drawLayer(this.layer);
+      view.drawHandles(this.layer, this.held);
+    }
     drawBars(this.bars, this.layer);
     this.note.textContent = this.layer.note;
   }
 
   hold(held) {
     this.held = held;
-    this.columns.flat().find((view) => view.svg.contains(held.node))?.drawLayer(this.layer, held);
+    this.columns.flat().find((view) => view.svg.contains(held.node))?.drawHandles(this.layer, held);
   }
 
   zoom(factor, centre) {
@@ -113,12 +116,14 @@ export class Picture {
     while (this.queue.length) {
       const next = this.queue.shift();
       this.root.setAttribute("aria-busy", true);
+      const sign = setTimeout(() => (this.waiting.hidden = false), 1000);
       await this.answer(next);
+      clearTimeout(sign);
+      this.waiting.hidden = true;
       if (next.kind === "drop" || next.kind === "cancel") {
         this.held = null;
         this.drawLayer();
       }
-      this.root.classList.toggle("mml-odd"); // This starts the delay of the waiting sign again.
     }
     this.busy = false;
     this.root.setAttribute("aria-busy", false);

@@ -43,7 +43,7 @@ export class Plot {
 
   draw(left) {
     const { plot, y, frame } = this;
-    const width = Math.max(this.box.clientWidth, 200);
+    const width = (this.width = Math.max(this.box.clientWidth, 200));
     const [right, top, bottom] = [width - 12, y(y.high), plot.height];
     const x = (this.x = scale(plot.x, this.window, [left, right]));
     const label = [plot.y.label, plot.x.label].filter(Boolean).join(" against ");
@@ -75,12 +75,19 @@ export class Plot {
     this.point(null);
   }
 
-  // `held` is the handle under the pointer, which is drawn where the pointer is without waiting for an answer.
-  drawLayer(layer, held) {
+  drawLayer(layer) {
     const { plot, x, y } = this;
     this.marks = layer.marks[plot.name] ?? [];
     drawMarks(this.moving, this.marks, x, y, plot.marks[0]);
-    drawLegend(this.legend, [...plot.marks, ...this.marks]);
+    const named = [...plot.marks, ...this.marks].filter((mark) => mark.label);
+    const entries = JSON.stringify(named.map(({ label, kind, colour }) => [label, kind, colour]));
+    if (entries !== this.entries) drawLegend(this.legend, named);
+    this.entries = entries;
+  }
+
+  // `held` is the handle under the pointer, which is drawn where the pointer is without waiting for an answer.
+  drawHandles(layer, held) {
+    const { plot, x, y } = this;
     const wanted = new Map();
     for (const group of layer.handles.filter((each) => each.plot === plot.name)) {
       const seen = [...group.x.keys()].filter((k) => group.x[k] >= x.low && group.x[k] <= x.high);
@@ -122,7 +129,7 @@ export class Plot {
     const [reach, line, knob, name] = node.children;
     const d = group.y ? "M0,0h0" : `M0,12V${this.plot.height}`;
     const wide = group.y ? 10 : text ? half : 5;
-    const shift = group.y ? 0 : clamp(0, wide - across, this.box.clientWidth - wide - across);
+    const shift = group.y ? 0 : clamp(0, wide - across, this.width - wide - across);
     setAll(reach, { d, class: "mml-reach" });
     setAll(line, { d, class: "mml-line" });
     setAll(knob, { x: shift - wide, y: group.y ? -10 : 2, width: 2 * wide, height: group.y ? 20 : 18, rx: group.y ? 10 : 5 });
@@ -156,7 +163,7 @@ export class Plot {
     const said = (axis, value) => axis.names.find(([place]) => place === Math.round(value))?.[1] ?? number(value);
     const first = mark.tips[k] ?? `${this.plot.x.label ?? "x"}: ${said(this.plot.x, mark.x[k])}`;
     this.tip.textContent = `${first}\n${this.plot.y.label}: ${said(this.plot.y, mark.y[k])}`;
-    const flipped = across > this.box.clientWidth / 2;
+    const flipped = across > this.width / 2;
     this.tip.style.left = `${flipped ? across - 12 - this.tip.offsetWidth : across + 12}px`;
     this.tip.style.top = `${this.legend.offsetHeight + Math.max(down - 46, 24)}px`;
     setAll(this.ring, { cx: across, cy: down, r: 5 });
