@@ -45,7 +45,7 @@ def frames(panel: LivePanel) -> dict[str, Any]:
                     layers.append(_as_recorded(panel._layer(**values)))
                 tracks.setdefault(f"{handles.name} {index}", {0}).add(numbers[repr(values)])
     hint = "Drag a green handle, or choose it with Tab and use the arrow keys." * bool(tracks)
-    hint += " On this page, one moves at a time." * any(len(each.x) > 1 for each in opening.handles)
+    hint += " On this page, one moves at a time." * any(not name.endswith(" 0") for name in tracks)
     columns = [[replace(plot, adds=False) for plot in column] for column in scene.columns]
     found = {"scene": replace(scene, columns=columns, hint=hint, thinned=False), "layers": layers}
     return found | {"tracks": {name: sorted(track) for name, track in tracks.items()}}
