@@ -92,7 +92,9 @@ class _Answer(widgets.VBox):
         elif result is not self._result:
             table = _table_of(result)
             self._words.value = text_block("answer", repr(result.mml))
-            self._table.value = table_html(table.dropna(axis=1, how="all"), 200, 4) if len(table) else ""
+            self._table.value = (
+                table_html(table.loc[:, (table.notna() & (table != "")).any()], 200, 4) if len(table) else ""
+            )
         self._result = result
 
 

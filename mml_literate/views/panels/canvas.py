@@ -36,7 +36,8 @@ def _draw_mark(ax: Axes, mark: Mark) -> None:
     if mark.kind == "area":
         ax.fill_between(x, y, linewidth=0, **style)
     elif mark.kind == "points":
-        ax.plot(x, y, "os^D"[mark.shape % 4], markersize=1.5 * mark.size, markeredgewidth=0, **style)
+        size = 1.5 * mark.size * np.clip(1.25 - x.size / 1600, 0.45, 1)  # A crowd of points is drawn smaller.
+        ax.plot(x, y, "os^D"[mark.shape % 4], markersize=size, markeredgewidth=0, **style)
     elif mark.kind == "rules":
         ax.vlines(x, 0, 1, transform=ax.get_xaxis_transform(), **style, **line)
     elif mark.kind == "stems":

@@ -227,7 +227,7 @@ class ClusterPanel(LivePanel):
         count = self._classes.result.sizes["component"]
         hint = "Drag a class by its number, or choose it with Tab and use the arrow keys. Click to add a point."
         title = f"{count} class{'es' * (count != 1)}"
-        return Scene([[self._classes.plot], self._beside], title, hint * self._classes.movable, ratio=4)
+        return Scene([[self._classes.plot], self._beside], title, hint * self._classes.movable, ratio=2)
 
     def _layer(self, **values: Any) -> Layer:
         return self._classes.layer(values.get("centres", self["centres"]), self["points"], self._note)

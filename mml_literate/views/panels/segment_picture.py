@@ -98,9 +98,10 @@ class Series:
         rows, family = thinned(values, start, stop), part["family"].item()
         states = part["state"].values.tolist() if family == "multistate" else []
         joined = family not in ("multistate", "von_mises")
-        line = Mark("line", self.x[rows], values[rows], GREY, size=0.8 * joined, hover=True, tips=self.named(rows))
+        style: dict[str, Any] = {"size": 0.8 * joined, "opacity": 1 if stop - start <= 500 else 0.5}
+        line = Mark("line", self.x[rows], values[rows], GREY, hover=True, tips=self.named(rows), **style)
         dots = rows if not joined else np.arange(start, stop if stop - start <= MOST_POINTS else start)
-        marks = [line, Mark("points", self.x[dots], values[dots], size=2, opacity=0.6)]
+        marks = [line, Mark("points", self.x[dots], values[dots], size=2, opacity=0.6 * line.opacity)]
         if wild.size:
             marks.append(Mark("points", self.x[wild], values[wild], VERMILION, "outlier", size=3, shape=3))
         names = [(code, str(state)) for code, state in enumerate(states) if code in values]
@@ -136,7 +137,7 @@ class Series:
         rows = np.union1d(thinned(fitted, start, stop), np.r_[seen - 1, seen])
         rows = rows[~np.isnan(fitted[rows])]
         x, y = (np.insert(each[rows], np.searchsorted(rows, seen), np.nan) for each in (self.x, fitted))
-        return Mark("line", x, y, BLUE, size=1.3 if np.any(part.get("seasonal", 0)) else 2.5)
+        return Mark("line", x, y, BLUE, size=1.8 if np.any(part.get("seasonal", 0)) else 2.5)
 
     def layer(self, own: list[int] | None, window: Sequence[float] | None, note: str) -> Layer:
         """The fit for the result's cuts, or for one's ``own``."""
@@ -155,7 +156,7 @@ class Series:
                 self._fit(part, fitted[:, number], breaks, window),
             ]
         handles = Handles("cut", "0", self.x[cuts], self.named(cuts), removable=True)
-        bars = [_bar("these cuts" if found is None else "your cuts", shown), _bar("the best", self.best)]
+        bars = [_bar("these cuts" if found is None else "your cuts", shown), _bar("best choice", self.best)]
         unit = "" if self.result.attrs["criterion"] == "least_squares" else "nits"
         return Layer(marks, [handles], bars, note, unit)
 

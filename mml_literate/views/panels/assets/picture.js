@@ -52,7 +52,7 @@ export class Picture {
     this.body.replaceChildren();
     if (this.scene.image) html(this.body, "img", { src: `data:image/png;base64,${this.scene.image}`, alt: "The result's plot" });
     this.columns = this.scene.columns.map((plots, place) => {
-      const column = html(this.body, "div", { style: `flex-grow:${place ? 1 : this.scene.ratio}` });
+      const column = html(this.body, "div", { style: `--share:${place ? 1 : this.scene.ratio}` });
       return plots.map(() => {
         const view = new Plot(column);
         listenToPointer(this, view);

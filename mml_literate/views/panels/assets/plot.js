@@ -61,7 +61,7 @@ export class Plot {
     const turned = `translate(12,${(top + bottom) / 2})rotate(-90)`;
     svg(frame, "text", { transform: turned, class: "mml-name", text: shorter(plot.y.label, plot.height / 6) });
     let free = 0;
-    for (const [value, whole] of ticks(plot.x, x, Math.max((right - left) / 75, 2))) {
+    for (const [value, whole] of ticks(plot.x, x, Math.max((right - left) / 75, 4))) {
       const text = shorter(whole, 24);
       const half = (LETTER * text.length) / 2;
       const middle = clamp(x(value), half, width - half);
