@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 
+from docs.site.gallery import thumbnail, with_thumbnails
 from docs.site.outputs import run_notebooks, surroundings
 from docs.site.pages import page, relink
 
@@ -38,11 +39,12 @@ def gather(quick: bool) -> dict[Path, bytes]:
     notebooks = sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
     files = {}
     for path, outputs in run_notebooks(notebooks, BUILD / "outputs", surroundings(ROOT), quick).items():
-        place = path.relative_to(ROOT)
-        files[place] = nbformat.writes(page(nbformat.read(path, 4), outputs, place.as_posix())).encode()
+        place, notebook = path.relative_to(ROOT), nbformat.read(path, 4)
+        files[place] = nbformat.writes(page(notebook, outputs, place.as_posix())).encode()
+        files |= thumbnail(notebook, outputs, place)
     for path in (path for path in DOCS.rglob("*") if BUILD not in path.parents):
         if path.suffix == ".md":
-            files[path.relative_to(DOCS)] = relink(path.read_text(encoding="utf-8")).encode()
+            files[path.relative_to(DOCS)] = with_thumbnails(relink(path.read_text(encoding="utf-8"))).encode()
         elif path.suffix in PICTURES:
             files[path.relative_to(DOCS)] = path.read_bytes()
     return files
