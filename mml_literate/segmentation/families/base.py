@@ -96,16 +96,16 @@ class Family:
     cautious : bool
         Whether cuts after the first cost a little more than in the paper's code.
     effort : float
-        Rough nanoseconds for one segment's length. ``method="auto"`` uses it to foresee the time of an exact search.
-    patience : float
-        The most seconds that it then allows for that search.
+        Rough nanoseconds for one segment's length, from which the time of an exact search is foreseen.
+    coarse : bool
+        Whether the fast search may use a coarser grid, since the lengths are dear, and only bounds.
     """
 
     name = ""
     min_size = 1
     cautious = True
     effort = 40.0
-    patience = 2.0
+    coarse = False
 
     def prepare(self, signal: Signal) -> None:
         """See the whole column once, to check it and to set the prior's scale."""
@@ -275,8 +275,8 @@ class Model:
         return edges
 
     @property
-    def patience(self) -> float:
-        return min(family.patience for family in self.families)
+    def coarse(self) -> bool:
+        return any(family.coarse for family in self.families)
 
     @property
     def cautious(self) -> bool:

@@ -35,4 +35,5 @@ def structure_lengths(size: int, n_orders: int, cautious: bool = False) -> Float
 
 def cut_penalty(size: int, n_cuts: float, cautious: bool = False) -> float:
     """About what one more cut adds to that length, when there are ``n_cuts``."""
-    return math.log(max(size - n_cuts, 2) / (n_cuts + 1)) + cautious * float(doubt(size, n_cuts + 1))
+    caution = 0.5 * math.log(max(min(n_cuts + 1, size / 10 / (n_cuts + 1)), 1))  # `doubt`, without arrays
+    return math.log(max(size - n_cuts, 2) / (n_cuts + 1)) + cautious * caution

@@ -66,7 +66,7 @@ class Histogram(Family):
 
     name = "histogram"
     min_size = 3
-    patience = 0.2
+    coarse = True
 
     def __init__(self, bins: int = 8, contexts: int = 1) -> None:
         self.bins, self.contexts = check_count("bins", bins, 2), check_count("contexts", contexts)

@@ -41,7 +41,7 @@ class SharedNoise(Family):
     """Segments that share one noise. `segment` fits the noise and the dynamics; ``guides`` come from that fit."""
 
     min_size = 3
-    patience = 0.2
+    coarse = True
 
     def __init__(self, name: str, noise: Noise, dynamics: Dynamics, guides: Floats) -> None:
         self.name, self.noise, self.dynamics = name, noise, dynamics

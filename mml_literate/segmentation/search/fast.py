@@ -24,7 +24,7 @@ from .tile import Tables
 # %% ../../../nbs/segmentation/search/06_fast.ipynb #20711e4d
 def _polish(model: Model, nodes: Integers, cuts: Integers, advance: Advance) -> tuple[Integers, Integers, Integers]:
     edges, lower, upper = np.r_[0, cuts, model.size], cuts.copy(), cuts.copy()
-    reach = int(np.clip(10**5 // (cuts.size + 1), 32, 2048 * model.patience**2))
+    reach = int(np.clip(10**5 // (cuts.size + 1), 32, 80 if model.coarse else 2048))
     for j in range(cuts.size):
         before, cut, after = edges[j : j + 3]
         low, high = model.padded(edges[[j, j + 2]]) + [model.min_size, 1 - model.min_size]

@@ -70,11 +70,13 @@ def run_pass(
     backward: bool = False,
     best: int = 0,
     prune: bool = False,
+    cells: list[Floats] | None = None,
     advance: Advance = silent,
 ) -> Tables:
     """Fill the tables for orders 1 to ``n_orders`` and for each penalty. ``prune`` needs ``n_orders`` to be 0.
 
     ``best=True`` also finds the best partition in each track. Without penalties, a number limits the orders.
+    ``cells`` are the model's for this grid and direction, if the caller has them.
     """
     n_cells, n_tracks = grid.nodes.size - 1, n_orders + len(penalties)
     best_shape = (n_cells + 1, n_tracks if best is True else int(best))
@@ -87,8 +89,9 @@ def run_pass(
         np.array(penalties, dtype=float),
         model.min_size,
     )
-    cells = model.cells(grid.nodes, backward)
+    cells = cells or model.cells(grid.nodes, backward)
     running = [np.zeros(rows.shape) for rows in cells]
+    prune = prune and n_cells > TILE
     step = TILE // 2 if prune else TILE
     buffer = np.empty((min(step, n_cells), min(TILE, n_cells)))
     live, latest, dearest = np.empty(0, np.int64), np.empty(n_cells), 0.0

@@ -21,7 +21,7 @@ from ..families.shared_noise import SharedNoise
 from ..search.exact_or_fast import search
 from ..search.posterior import FIRST_CAP, Solution, check_work, partition_length
 from ..search.programme import Advance, best_cuts, portion, silent
-from .alternation import nodes_around
+from ..search.rough import nodes_around
 from .fitted import refitted
 from .one_column import ColumnChoice, choose_for_column
 from .options import Options, setting_of

@@ -7,7 +7,7 @@ __all__ = ['Candidate', 'shortest']
 
 # %% ../../../nbs/segmentation/selection/04_candidates.ipynb #7df215bb
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,7 +36,8 @@ class Candidate:
     cuts: Integers = field(default_factory=_no_places)  # About the best, where they have been sought.
 
     def plus(self, length: float) -> "Candidate":
-        return replace(self, stated=self.stated + length, total=self.total + length)
+        stated, total = self.stated + length, self.total + length
+        return Candidate(self.family, self.signal, stated, total, self.outliers, self.rough, self.cuts)
 
 
 def shortest(candidates: Sequence[Candidate]) -> Candidate:

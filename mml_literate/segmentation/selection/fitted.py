@@ -18,7 +18,8 @@ from ..families.dynamics import Design, Past, fit_between
 from ..families.histogram import Histogram
 from ..families.noise import Noise, bound
 from ..families.shared_noise import SharedNoise
-from .alternation import Outcome, alternate, nodes_around, quick_search, thinned
+from ..search.rough import nodes_around
+from .alternation import Outcome, alternate, quick_search, thinned
 from .candidates import Candidate, shortest
 from .estimation import State, refit, stated_length
 from .noise_fit import MOST_STAY

@@ -15,7 +15,7 @@ import numpy as np
 from ..families.base import Signal
 from ..search.programme import Advance, portion, silent
 from .candidates import Candidate, shortest
-from .comparison import compare_rivals, rough_cuts
+from .comparison import compare_rivals
 from .fitted import fit_families
 from .holds import Holds, find_holds
 from .options import Options
@@ -54,8 +54,6 @@ def _rivals(signal: Signal, season: Season | None, options: Options, advance: Ad
 
     def compare(season: Season | None) -> ColumnChoice:
         found = compare_rivals(season.taken_from(signal) if season else signal, options, portion(advance, 0.5), True)
-        best = shortest(found)
-        found = [replace(each, cuts=rough_cuts(each, options)) if each is best else each for each in found]
         return ColumnChoice(found, season).plus(season.length if season else 0.0)
 
     first = compare(season)

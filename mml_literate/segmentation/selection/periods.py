@@ -48,7 +48,8 @@ def _local_median(power: Floats) -> Floats:
     while edges[-1] < coarse.size:
         edges.append(edges[-1] + max(min(edges[-1] // 4, coarse.size // 12), 8))
     starts, widths = np.clip(edges[:-1], 1, max(coarse.size - 16, 1)), 2 * np.diff(edges)
-    usual = [np.median(coarse[low : low + width]) / math.log(2) for low, width in zip(starts, widths, strict=True)]
+    ordered = (np.sort(coarse[low : low + width]) for low, width in zip(starts.tolist(), widths.tolist(), strict=True))
+    usual = [(each[each.size // 2] + each[(each.size - 1) // 2]) / (2 * math.log(2)) for each in ordered]
     return np.interp(np.arange(power.size), (starts + np.minimum(starts + widths, coarse.size)) / 2 * _FINE, usual)
 
 # %% ../../../nbs/segmentation/selection/14_periods.ipynb #052edafb
@@ -68,16 +69,16 @@ class Spectrum:
         usual = np.minimum(_local_median(power), _local_median(power / gain) * gain)
         self.ratio = power / (usual + 1e-12 * power.mean() + 1e-300)
 
-    def gains(self, period: float) -> Floats:
-        """Rough nits that each harmonic saves, if one that saves nothing is left out."""
-        places = np.rint(np.arange(1, most_harmonics(period) + 1) * self.size / period).astype(np.int64)
+    def cycles(self, periods: Sequence[float], lengths: Sequence[float]) -> list[Cycle]:
+        """The cycles of some periods. A harmonic that saves nothing is taken to be left out."""
+        counts = np.array([*map(most_harmonics, periods)])[:, None]
+        harmonics = np.arange(1, counts.max() + 1)
+        places = np.rint(harmonics * self.size / np.array(periods)[:, None]).astype(np.int64)
         ratio = self.ratio[np.minimum(places, self.ratio.size - 1)]
         ratio = 20 * np.log1p(ratio / 20)  # A strong line is sure, but how strong says nothing more.
-        return np.logaddexp(0, ratio - np.log1p(4 * ratio) - 2) - 0.5
-
-    def cycle(self, period: float, length: float) -> Cycle:
-        saved = np.cumsum(self.gains(period))
-        return Cycle(float(period), int(saved.argmax()) + 1, length, float(saved.max()) - length)
+        saved = np.cumsum(np.where(harmonics <= counts, np.logaddexp(0, ratio - np.log1p(4 * ratio) - 2) - 0.5, -1), 1)
+        found = zip(periods, saved.argmax(axis=1).tolist(), lengths, saved.max(axis=1).tolist(), strict=True)
+        return [Cycle(float(period), last + 1, length, most - length) for period, last, length, most in found]
 
     def peaks(self, count: int) -> Floats:
         """The periods of the highest peaks, among those of which three cycles fit."""
@@ -90,27 +91,27 @@ class Spectrum:
         )
         return self.size / tops[np.argsort(-ratio[tops])[:count]]
 
-    def sharpened(self, period: float) -> float:
-        """The period nearby at which the harmonics are strongest together."""
-        frequencies = 1 / period + _SHIFTS / self.span
-        places = np.rint(np.outer(frequencies, np.arange(1, min(most_harmonics(period), 40) + 1)) * self.size)
-        strength = self.ratio[np.minimum(places.astype(np.int64), self.ratio.size - 1)].sum(axis=1)
-        return max(float(1 / frequencies[strength >= strength.max()].mean()), 2.0)
+    def sharpened(self, periods: Floats) -> Floats:
+        """For each period, the one nearby at which the harmonics are strongest together."""
+        frequencies = 1 / periods[:, None] + _SHIFTS / self.span
+        counts = np.minimum([*map(most_harmonics, periods.tolist())], 40)
+        owner, firsts = np.repeat(np.arange(periods.size), counts), np.cumsum(counts) - counts
+        places = np.rint((np.arange(owner.size) - firsts[owner] + 1)[:, None] * (frequencies * self.size)[owner])
+        strength = np.add.reduceat(self.ratio.take(places.astype(np.int64), mode="clip"), firsts)
+        best = strength >= strength.max(axis=1, keepdims=True)
+        return np.maximum(best.sum(axis=1) / (frequencies * best).sum(axis=1), 2.0)
 
 # %% ../../../nbs/segmentation/selection/14_periods.ipynb #45c25153
 def best_cycle(y: Floats, ticks: Floats, calendar: Sequence[float] = ()) -> Cycle | None:
     """The cycle that promises to save most, if any promises to pay."""
     spectrum = Spectrum(y, ticks)
     longest = spectrum.span / 2.8
-    cycles = [
-        spectrum.cycle(period, period_length(period, spectrum.span, calendar))
-        for period in calendar
-        if 2 <= period <= spectrum.span / 2
-    ]
-    for peak in spectrum.peaks(3):
-        for rough in peak * np.arange(1, min(longest / peak, 24) + 0.001):
-            period = spectrum.sharpened(rough)
-            if period <= longest:
-                cycles += [spectrum.cycle(each, period_length(each, spectrum.span)) for each in (period, round(period))]
-    best = max(cycles, key=lambda cycle: cycle.saving, default=None)
+    periods = [period for period in calendar if 2 <= period <= spectrum.span / 2]
+    lengths = [period_length(period, spectrum.span, calendar) for period in periods]
+    rough = [peak * k for peak in spectrum.peaks(3).tolist() for k in range(1, int(min(longest / peak, 24) + 1e-3) + 1)]
+    for period in spectrum.sharpened(np.array(rough)).tolist() if rough else []:
+        for each in (period, round(period)) if period <= longest else ():
+            periods.append(each)
+            lengths.append(period_length(each, spectrum.span))
+    best = max(spectrum.cycles(periods, lengths), key=lambda cycle: cycle.saving) if periods else None
     return best if best and best.saving > 0 else None

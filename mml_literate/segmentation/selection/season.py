@@ -236,7 +236,7 @@ def given_season(signal: Signal, clock: Clock, periods: Sequence[float]) -> Seas
         if y.size < 24 or np.ptp(seen) < 24:
             cycles = tuple(Cycle(period, 4, 0.0, 0.0) for period in periods)
         else:
-            cycles = tuple(Spectrum(y, seen).cycle(period, 0.0) for period in periods)
+            cycles = tuple(Spectrum(y, seen).cycles(periods, [0.0] * len(periods)))
         found.append(Season(ticks, cycles))
     return fit_season(
         max(found, key=lambda each: sum(cycle.saving for cycle in each.cycles)), signal, np.empty(0, np.int64)
