@@ -149,6 +149,8 @@ class Explorer(Panel):
         self._file, self._name, self._call, self._held = Expression(repr(name), content), name, Calls(), True
         self._reading.selected_index = None
         self._questions.clear()
+        self._questions.offer([])
+        self.controls["columns"].options = ()
         for option in (*_CHOICES, *_WORDS):
             self.controls[option].value = ""
         self._held = False
@@ -178,7 +180,7 @@ class Explorer(Panel):
         """The chosen columns of the table, with its labels."""
         columns, index = self.controls["columns"], self.controls["index"]
         names, by = tuple(table.value.columns), self.controls["by"]
-        if "file" in self._moved or names != columns.options:
+        if names != columns.options:
             columns.options, index.options = (
                 names,
                 [("auto", True), ("none (False)", False), *zip(names, names, strict=True)],
@@ -224,6 +226,8 @@ class Explorer(Panel):
         one = keys = None
         if self._file or self._data is not None:
             self._mark(table := self._table(), None)
+            for name in ("columns", "index", "by"):
+                reveal(self.controls[name], name != "by" or self["method"] == "segment")
             data = self._chosen(table)
             self._mark(table, data.value)
             one, keys = self._one(data), data.value.attrs.get("by")
@@ -239,10 +243,9 @@ class Explorer(Panel):
             close_all(part)
         self.panel, self._body.children, self._preview.value = None, [], ""
         self._upload.label = self._name or "or drop one here: CSV, a workbook, JSON or netCDF, up to 200 MB"
-        given, segments = self._file is not None or self._data is not None, self["method"] == "segment"
-        visible = {"columns": given, "index": given, "by": given and segments, "shown": False}
-        for name, shown in (visible | dict.fromkeys(self._questions.rows[0], segments)).items():
-            reveal(self.controls[name], shown)
+        segments = self["method"] == "segment"
+        for name in ("columns", "index", "by", "shown", *self._questions.rows[0]):
+            reveal(self.controls[name], segments and name in self._questions.controls)
         reveal(self._questions.rows[1][0], segments)
         reveal(self._reading, self._file is not None)
         panel, everyone = self._method_panel()

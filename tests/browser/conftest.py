@@ -1,5 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
+from tests.browser.book import build
 from tests.browser.pictures import launched
 
 
@@ -7,3 +10,10 @@ from tests.browser.pictures import launched
 def browser():
     with launched() as opened:
         yield opened
+
+
+@pytest.fixture(scope="session", autouse=True)
+def book(tmp_path_factory):
+    """The page of the book, as a future: it is built while JupyterLab starts."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(build, tmp_path_factory.mktemp("book"))

@@ -13,6 +13,7 @@ export class Plot {
     this.box = html(parent, "div", { class: "mml-plot" });
     this.legend = html(this.box, "div", { class: "mml-legend" });
     this.svg = svg(this.box, "svg", { role: "group" });
+    this.area = svg(this.svg, "rect", { class: "mml-area" }); // It takes the pointer, and so outlasts each drawing.
     this.frame = svg(this.svg, "g", { class: "mml-frame", "aria-hidden": true });
     this.inner = svg(this.svg, "svg", { "aria-hidden": true }); // An svg within an svg clips what it holds.
     [this.fixed, this.moving] = [svg(this.inner, "g"), svg(this.inner, "g")];
@@ -52,7 +53,7 @@ export class Plot {
     const area = { x: left, y: top, width: right - left, height: bottom - top };
     setAll(this.inner, { ...area, viewBox: Object.values(area).join(" ") });
     frame.replaceChildren();
-    svg(frame, "rect", { ...area, class: "mml-area", "data-x": [x.low, x.high], "data-y": [y.low, y.high] });
+    setAll(this.area, { ...area, "data-x": [x.low, x.high], "data-y": [y.low, y.high] });
     svg(frame, "path", { d: `M${left},${top}V${bottom}H${right}` });
     for (const [value, text] of this.levels) {
       svg(frame, "path", { d: `M${left - 3},${y(value)}H${right}`, class: "mml-grid" });

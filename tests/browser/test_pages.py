@@ -1,40 +1,22 @@
 """Use the course's panels on a page built as the book is, opened from the disk with no kernel and no network."""
 
 import re
-from pathlib import Path
 
-import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pytest import approx
 
 import mml_literate as mml
-from docs.site.__main__ import mirror, sphinx
-from docs.site.outputs import run_notebooks
-from docs.site.pages import page as book_page
 from mml_literate.smml.any_cuts import price_cuts
+from tests.browser.book import CHAPTERS, panel_code
 from tests.browser.pictures import Picture, keep_picture, new_page
 
-COURSE = Path(__file__).parents[2] / "nbs/course"
-CHAPTERS = {"precision": "03_precision", "boundary": "06_strict", "nile": "07_change_points"}
 PARTS = ("first_part", "second_part", "message_length")
 
 
-def panel_code(name):
-    cells = nbformat.read(COURSE / f"{CHAPTERS[name]}.ipynb", 4).cells
-    return next(cell.source for cell in cells if re.match(r"mml\.panels\.", cell.source))
-
-
 @pytest.fixture(scope="module")
-def page(browser, tmp_path_factory):
-    folder, codes = tmp_path_factory.mktemp("book"), ["import mml_literate as mml", *map(panel_code, CHAPTERS)]
-    notebook = new_notebook(cells=[new_markdown_cell("# Panels"), *map(new_code_cell, codes)])
-    nbformat.write(notebook, path := folder / "index.ipynb")
-    outputs = run_notebooks([path], folder / "outputs", "")[path]
-    mirror({Path(path.name): nbformat.writes(book_page(notebook, outputs, path.name)).encode()}, folder / "source")
-    assert sphinx(folder) == 0
+def page(browser, book):
     with new_page(browser, offline=True) as opened:
-        opened.goto((folder / "html/index.html").as_uri())
+        opened.goto(book.result().as_uri())
         yield opened
 
 
