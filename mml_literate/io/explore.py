@@ -209,11 +209,9 @@ class Explorer(Panel):
         """Show the first rows of the table, with what each column has become in the data."""
         frame, roles = table.value, {}
         if data is not None and set(data) <= set(frame):
-            timed = (
-                self._call(imported(find_time), table, list(data)).value[1]
-                if self["index"] is True
-                else [self["index"]]
-            )
+            timed = [self["index"]]
+            if self["index"] is True and not isinstance(frame.index, pd.DatetimeIndex):
+                timed = self._call(imported(find_time), table, list(data)).value[1]
             roles = dict.fromkeys(frame, "left out") | dict.fromkeys(timed, "time") | dict.fromkeys(data, "data")
             roles |= dict.fromkeys(data.attrs.get("by", []), "series") | dict.fromkeys(self._questions.named, "beside")
         if not isinstance(frame.index, pd.RangeIndex) and "time" not in roles.values():
@@ -234,15 +232,18 @@ class Explorer(Panel):
         if self["method"] == "cluster":
             return _Classes(one), None
         asked = self._questions.asked
-        return _Segments(one, **asked), (
-            lambda: self._call(MML.dot("segment"), data, by=keys, **asked).value
-        ) if keys else None
+
+        def everyone() -> xr.Dataset:
+            return self._call(MML.dot("segment"), data, by=keys, **asked).value
+
+        return _Segments(one, **asked), everyone if keys else None
 
     def _show(self) -> Outcome:
         for part in self._body.children:
             close_all(part)
         self.panel, self._body.children, self._preview.value = None, [], ""
-        self._upload.label = self._name or "or drop one here: CSV, a workbook, JSON or netCDF, up to 200 MB"
+        invitation = f"or drop one here: CSV, a workbook, JSON or netCDF, up to {self._upload.most / 1e6:g} MB"
+        self._upload.label = self._name or invitation
         segments = self["method"] == "segment"
         for name in ("columns", "index", "by", "shown", *self._questions.rows[0]):
             reveal(self.controls[name], segments and name in self._questions.controls)
