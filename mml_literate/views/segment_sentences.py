@@ -23,16 +23,27 @@ from .words import chance, counted, listed
 _MOST = 10
 
 
+_WIDTHS = {"year": 4, "month": 7, "day": 10, "time": None}
+
+
+def _unit(dates: pd.DatetimeIndex) -> str:
+    """The coarsest unit that tells these dates."""
+    if not dates.is_normalized:
+        return "time"
+    return "year" if dates.is_year_start.all() else "month" if dates.is_month_start.all() else "day"
+
+
 def _named(labels: pd.Index, some: Sequence[Any]) -> list[str]:
     """Some labels as text. Dates are spelt together, so that all lose their time of day or none does."""
     if isinstance(labels, pd.DatetimeIndex):
-        return list(pd.DatetimeIndex([*some, *labels[:50]]).astype(str)[: len(some)])
+        dates = pd.DatetimeIndex([*some, *labels[:50]])
+        return [text[: _WIDTHS[_unit(dates)]] for text in dates.astype(str)[: len(some)]]
     return [f"{label:.10g}" if isinstance(label, float) else str(label) for label in some]
 
 
 def _at(labels: pd.Index) -> str:
     if isinstance(labels, pd.DatetimeIndex):
-        return "on" if labels[:50].is_normalized else "at"
+        return {"time": "at", "day": "on"}.get(_unit(labels[:50]), "in")
     if labels.equals(pd.RangeIndex(len(labels))):
         return "at position"
     return "in" if labels.dtype.kind in "iu" and 500 < labels[0] <= labels[-1] < 2500 else "at"
@@ -46,7 +57,7 @@ def _subject(row: Any, several: bool) -> str:
     return name + f" of {row.column}" * several + f" {link} {row.of}" * bool(row.of) + "," * (row.kind == "rhythm")
 
 
-def _change(row: Any, several: bool, when: str) -> str:
+def _change(row: Any, several: bool, when: str, labels: pd.Index) -> str:
     """What one column did."""
     if np.isnan(row.size):
         return f"a new segment starts{when}."
@@ -62,7 +73,12 @@ def _change(row: Any, several: bool, when: str) -> str:
     share = (
         f", or {spelt(100 * abs(row.relative), 2)}%" if row.before > 0 <= row.after and abs(row.relative) < 10 else ""
     )
-    moved = f"{'rose' if row.size > 0 else 'fell'} by {size}{share}{',' * bool(share and when)}{when}"
+    verbs = ("rose", "fell") if row.size_lower > 0 or row.size_upper < 0 else ("may have risen", "may have fallen")
+    if row.kind == "slope" and not row.of:
+        size += (
+            " a day" if labels.dtype.kind in "Mm" else {"in": " a year", "at position": " a row"}.get(_at(labels), "")
+        )
+    moved = f"{verbs[row.size < 0]} by {size}{share}{',' * bool(share and when)}{when}"
     return f"{_subject(row, several)} {moved}, {detail}" + f" The {listed(row.also.split(', '))} changed too." * bool(
         row.also
     )
@@ -83,7 +99,8 @@ def _cut(result: xr.Dataset, rows: pd.DataFrame, labels: pd.Index) -> str:
     label, earliest, latest = _named(labels, [first["label"], first["earliest"], first["latest"]])
     moved, when = _clearest_first(rows), f" {_at(labels)} {label}"
     told = [
-        _opened(_change(row, several, when * (number == 0))) for number, row in enumerate(moved.head(3).itertuples())
+        _opened(_change(row, several, when * (number == 0), labels))
+        for number, row in enumerate(moved.head(3).itertuples())
     ]
     if len(moved) > 3:
         told.append(f"Also changed: {listed(list(moved['column'][3:]))}.")
@@ -134,7 +151,7 @@ def _one_series(result: xr.Dataset) -> list[str]:
     what = f"{len(names)} columns" if len(names) > 1 else "the series" if names[0] == "0" else names[0]
     size = int(result["present"].sum()) if "present" in result else len(labels)
     found = f"{counted(count, 'change')}{_sought(result)} in {what}, over {counted(size, 'row')}"
-    if "order_probability" in result and "n_segments_given" not in result.attrs:
+    if "order_probability" in result and "n_segments_given" not in result.attrs and "cut_allowed" not in result:
         found += f"; this number has a probability of {chance(float(result['order_probability'][count]))}"
     kept = table.groupby("position")["saving"].sum().nlargest(_MOST).index
     told = [_cut(result, rows, labels) for position, rows in table.groupby("position") if position in kept]
@@ -160,6 +177,8 @@ def sentences(result: xr.Dataset) -> list[str]:
         table, count = changes(own), int(own["n_segments"]) - 1
         row = next(_clearest_first(table).itertuples())
         labels = load_labels(result[result.attrs["dim"]])
-        text = _change(row, result.sizes.get("column", 1) > 1, f" {_at(labels)} {_named(labels, [row.label])[0]}")
+        text = _change(
+            row, result.sizes.get("column", 1) > 1, f" {_at(labels)} {_named(labels, [row.label])[0]}", labels
+        )
         told.append(f"In {name}: {text}" + f" It is the clearest of {count} changes." * (count > 1))
     return told + [f"These are {_MOST} of them; the table of changes has all."] * (len(changed) > _MOST)

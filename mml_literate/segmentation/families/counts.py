@@ -79,7 +79,9 @@ class Counts(Family):
         return self.prior[2] - betaln(self.prior[0] + sums[0], self.prior[1] + sums[1]) + sums[2]
 
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
-        _extend(running, starts, cells, first, out, self.prior, self.name == "poisson")
+        if len(running) <= 32:  # A first look at a few places is not worth compiling for.
+            return super().extend(running, starts, cells, first, out)
+        return _extend(running, starts, cells, first, out, self.prior, self.name == "poisson")
 
     def estimates(self, n: Floats, *sums: Floats) -> dict[str, Floats]:
         rate = sums[0] / n

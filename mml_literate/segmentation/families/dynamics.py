@@ -6,6 +6,7 @@
 __all__ = ['Term', 'Dynamics', 'Past', 'as_predictor', 'Design', 'Fit', 'fit_between']
 
 # %% ../../../nbs/segmentation/families/11_dynamics.ipynb #f0bdde78
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -134,7 +135,11 @@ class Design:
         self.precisions = 1 / np.array([dynamics.jump, *widths]) ** 2
 
     def changed(self, **changes: Any) -> "Design":
-        return Design(self.past, replace(self.dynamics, **changes)) if changes else self
+        if changes.keys() <= {"drift"}:  # The regression's rows stay as they are.
+            design = copy.copy(self)
+            design.dynamics = replace(self.dynamics, **changes)
+            return design
+        return Design(self.past, replace(self.dynamics, **changes))
 
     def points(self, noise: Bound) -> tuple[Points, Floats]:
         """The regression under a bound on the noise, and the filter's gain at each value."""

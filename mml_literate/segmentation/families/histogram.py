@@ -7,7 +7,7 @@ __all__ = ['unordered_length', 'Histogram']
 
 # %% ../../../nbs/segmentation/families/13_histogram.ipynb #f631a8a9
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import gammaln
@@ -80,6 +80,10 @@ class Histogram(Family):
         return {"bins": self.bins, "contexts": self.contexts}
 
     def prepare(self, signal: Signal) -> None:
+        self.using(signal, unordered_length(signal))
+
+    def using(self, signal: Signal, unordered: float) -> Self:
+        """Prepare for a column whose `unordered_length` is known."""
         self.places = np.flatnonzero(~np.isnan(signal.values))
         bins, before = _bins(signal.present, self.bins), np.r_[0, _bins(signal.present, self.contexts)[:-1]]
         before *= self.contexts > 1
@@ -88,10 +92,11 @@ class Histogram(Family):
         self.stay = float(np.mean((before[1:] == before[:-1])[rare])) if rare.any() else 0.0
         self.size, self.n_contexts = counts.size, int(before.max()) + 1
         self.codes = before * (self.size + 1) + 1 + bins
-        self.each = (unordered_length(signal) - gammaln(n + 1) + gammaln(counts + 1).sum()) / n
+        self.each = (unordered - gammaln(n + 1) + gammaln(counts + 1).sum()) / n
         self.priors = np.tile(np.r_[0.5 * self.size, np.full(self.size, 0.5)], self.n_contexts)
         self.signs = np.tile(np.r_[1.0, -np.ones(self.size)], self.n_contexts)
         self.effort = 4.0 + 2 * self.priors.size
+        return self
 
     def cells(self, signal: Signal, edges: Integers, backward: bool = False) -> Floats:
         edges, width = np.searchsorted(self.places, edges), self.priors.size

@@ -7,6 +7,7 @@ __all__ = ['Points', 'summaries', 'linear_lengths', 'extend_linear', 'linear_tem
 
 # %% ../../../nbs/segmentation/families/10_linear.ipynb #6cc17a62
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -168,13 +169,23 @@ def linear_tempered(cells: Floats, precisions: Floats, times: float) -> Floats:
     return cells * np.tile(factors, cells.shape[1] // factors.size)
 
 
+@cache
+def _triangle(width: int) -> Integers:
+    """The field of a summary that holds each entry of the matrix of products."""
+    low, high = np.sort(np.indices((width, width)), axis=0)
+    return _ROW + width + high * (high + 1) // 2 + low
+
+
 def linear_estimates(cells: Floats, precisions: Floats) -> tuple[Floats, Floats, Floats]:
     """Each cell's likeliest coefficients, its weighted sum of squares about them, and the weight of its jump."""
     width = precisions.size + 1
-    products, (a, b), row = np.empty((len(cells), width, width)), np.tril_indices(width), cells[:, _ROW : _ROW + width]
-    products[:, a, b] = products[:, b, a] = cells[:, _ROW + width :]
-    products += precisions[0] * row[:, :, None] * row[:, None, :]
-    matrix = products[:, :-1, :-1] * (1 + 1e-14 * np.eye(width - 1)) + np.diag(np.r_[1e-300, precisions[1:]])
+    row = cells[:, _ROW : _ROW + width]
+    products = cells[:, _triangle(width)] + precisions[0] * row[:, :, None] * row[:, None, :]
+    matrix = products[:, :-1, :-1].copy()
+    diagonal = matrix.reshape(len(cells), -1)[:, ::width]
+    diagonal *= 1 + 1e-14
+    diagonal[:, 0] += 1e-300
+    diagonal[:, 1:] += precisions[1:]
     coefficients = np.linalg.solve(matrix, products[:, :-1, -1:])[..., 0]
     squares = products[:, -1, -1] - (coefficients * products[:, -1, :-1]).sum(axis=1)
     return coefficients, np.maximum(squares, 0), matrix[:, 0, 0]

@@ -60,6 +60,8 @@ class Noise:
 
     def length(self, n: int) -> float:
         """Length of stating the noise precisely enough for ``n`` values."""
+        if self.size == 1 and not self.stays[0]:
+            return math.log(2) + (math.log1p(50 * n / 12) + 1) / 2
         counts, (_, offsets, variances, stays) = n * self.usual, self.table
         spread, others = self.usual @ (offsets**2 + variances), np.argsort(counts)[:-1]
         widths = [(12 * (spread + offsets**2) * counts / variances)[others], 50 * counts, 10 * counts[others]]

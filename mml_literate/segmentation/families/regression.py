@@ -20,6 +20,8 @@ from .base import Family, Signal, gather, scatter
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #5f885fb8
 _N, _W, _Y, _X, _YY, _XY, _XX, _FIXED = range(8)  # A summary. _FIXED is the last sum in the formula for c.
 _FIELDS = 8
+_OPENING: Any = np.int64(0)  # Where a cell's two summaries start. Plain numbers would each be compiled for.
+_GOING_ON: Any = np.int64(_FIELDS)
 _EMPTY: tuple[float, ...] = (0.0,) * _FIELDS
 _Prior = tuple[float, float, float, float]
 
@@ -61,11 +63,18 @@ def _add(sums: tuple[float, ...], point: tuple[float, ...], rounding: float, fix
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #1d4d1ce3
 @kernel
 def _cells(
-    values: Floats, time: Floats, rows: Integers, edges: Integers, backward: bool, phi: float, units: tuple[float, ...]
-) -> Floats:
+    values: Floats,
+    time: Floats,
+    rows: Integers,
+    edges: Integers,
+    backward: bool,
+    phi: float,
+    units: tuple[float, ...],
+    cells: Floats,
+) -> None:
     centre, per_spread, start, per_span, step = units
     q, rounding, per_point = 1 - phi**2, step**2 / 12, math.log(math.sqrt(2 * math.pi) / step)
-    cells, last, unwhitened = np.zeros((edges.size - 1, 2 * _FIELDS)), -1, per_point - 0.5 * math.log(q)
+    last, unwhitened = -1, per_point - 0.5 * math.log(q)
     for k in range(len(cells)):
         cell = len(cells) - 1 - k if backward else k
         sums, opening, origin, opening_fixed = _EMPTY, (0.0, 0.0, 0.0, 0.0), -1, 0.0
@@ -90,9 +99,8 @@ def _cells(
             last = i
         if origin >= 0:
             place = ((values[origin] - centre) * per_spread, (time[origin] - start) * per_span)
-            _store(cells, cell, 0, _add(sums, (q, 0.0, 0.0, q), rounding, unwhitened), place)
-            _store(cells, cell, _FIELDS, _add(sums, opening, rounding, opening_fixed), place)
-    return cells
+            _store(cells, cell, _OPENING, _add(sums, (q, 0.0, 0.0, q), rounding, unwhitened), place)
+            _store(cells, cell, _GOING_ON, _add(sums, opening, rounding, opening_fixed), place)
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #a465f678
 @kernel
@@ -166,7 +174,9 @@ class Regression(Family):
         self.units = (centre, 1 / spread, start, 1 / span, max(signal.accuracy / spread, 1e-140))
 
     def cells(self, signal: Signal, edges: Integers, backward: bool = False) -> Floats:
-        return _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units)
+        cells = np.zeros((edges.size - 1, 2 * _FIELDS))
+        _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units, cells)
+        return cells
 
     def lengths(self, cells: Floats) -> Floats:
         return _lengths(cells, self.prior)

@@ -105,9 +105,10 @@ def run_passes(
 
 # %% ../../../nbs/segmentation/search/03_posterior.ipynb #30c43dde
 @kernel
-def _cut_probabilities(forward: Floats, backward: Floats, log_widths: Floats, weights: Floats) -> Floats:
+def _cut_probabilities(
+    forward: Floats, backward: Floats, log_widths: Floats, weights: Floats, mirrored: Floats, found: Floats
+) -> None:
     n_cells, cap = len(forward) - 1, weights.size
-    found, mirrored = np.zeros(n_cells + 1), np.empty(cap)
     for node in range(1, n_cells):
         for j in range(cap):
             mirrored[j] = backward[n_cells - node, cap - 1 - j]
@@ -117,12 +118,13 @@ def _cut_probabilities(forward: Floats, backward: Floats, log_widths: Floats, we
                 for j in range(n_cuts):
                     total += vector_exp(whole - forward[node, j] - mirrored[np.uint64(cap - n_cuts + j)])
                 found[node] += weights[n_cuts] * total
-    return found
 
 
 def cut_probabilities(forward: Tables, backward: Tables, weights: Floats) -> Floats:
     """Probability of a cut at each node, when the orders have these weights."""
-    return np.minimum(_cut_probabilities(forward.total, backward.total, forward.log_widths, weights), 1.0)
+    found = np.zeros(len(forward.total))
+    _cut_probabilities(forward.total, backward.total, forward.log_widths, weights, np.empty(weights.size), found)
+    return np.minimum(found, 1.0)
 
 # %% ../../../nbs/segmentation/search/03_posterior.ipynb #cd840459
 def central_interval(nodes: Integers, lengths: Floats) -> tuple[Integers, Integers]:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.lengths import Floats, Integers
 from ...core.running import checkpoint, kernel
 from ..families.base import TILE, Model
+from .short import fill_short
 from .tile import Tables, absorb
 
 # %% ../../../nbs/segmentation/search/02_programme.ipynb #a0be1cad
@@ -57,6 +57,7 @@ def portion(advance: Advance, share: float) -> Advance:
     return lambda amount: advance(amount * share)
 
 # %% ../../../nbs/segmentation/search/02_programme.ipynb #97106390
+_SHORT = 128
 _MARGIN = 40.0
 _MOST_STARTS = 16 * TILE
 
@@ -91,7 +92,12 @@ def run_pass(
     )
     cells = cells or model.cells(grid.nodes, backward)
     running = [np.zeros(rows.shape) for rows in cells]
-    prune = prune and n_cells > TILE
+    if n_cells <= _SHORT:
+        cost = np.empty((n_cells, n_cells))
+        model.extend(running, np.arange(n_cells), cells, 0, cost)
+        fill_short(tables, cost)
+        advance(1.0)
+        return tables
     step = TILE // 2 if prune else TILE
     buffer = np.empty((min(step, n_cells), min(TILE, n_cells)))
     live, latest, dearest = np.empty(0, np.int64), np.empty(n_cells), 0.0
@@ -142,17 +148,12 @@ def _survivors(tables: Tables, live: Integers, latest: Floats, margin: float) ->
     return live[keep]
 
 # %% ../../../nbs/segmentation/search/02_programme.ipynb #f988bca6
-@kernel
-def _follow(previous: NDArray[np.int32], places: Integers, track: int, counted: int) -> Integers:
-    cuts, node = [], previous[-1, track]
-    while node > 0:
-        cuts.append(-places[node])
-        track -= counted
-        node = previous[node, track]
-    return np.array(cuts, dtype=np.int64)
-
-
 def best_cuts(backward: Tables, track: int) -> Integers:
     """Cuts of the best partition in one track of a backward pass."""
-    counted = track < backward.total.shape[1] - backward.penalties.size
-    return _follow(backward.previous, backward.places, int(track), int(counted))
+    counted, previous = track < backward.total.shape[1] - backward.penalties.size, backward.previous.item
+    nodes, node = [], previous(-1, track)
+    while node > 0:
+        nodes.append(node)
+        track -= counted
+        node = previous(node, track)
+    return -backward.places[nodes]

@@ -7,6 +7,7 @@ __all__ = ['SHORT', 'compare_rivals']
 
 # %% ../../../nbs/segmentation/selection/05_comparison.ipynb #2982dd3d
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,8 @@ def _totals_by_rates(models: Sequence[Model], grid: Grid, n_cuts: float) -> Floa
 
 
 def _rough_cuts(model: Model, grid: Grid, penalty: float | None = None) -> Integers:
-    """The best cuts under one penalty. By default it is that of a first few cuts, or of as many as are found."""
-    penalties = [model.penalty(count) for count in (1, 4, 16, 64)] if penalty is None else [penalty]
+    """The best cuts under one penalty. By default those of a few cuts and of many are both tried."""
+    penalties = [model.penalty(count) for count in (2, model.size // 30)] if penalty is None else [penalty]
     tables = run_pass(model, grid, 0, penalties, backward=True, best=True, prune=True)
     found = [best_cuts(tables, track) for track in range(len(penalties))]
     sizes = np.array([cuts.size for cuts in found])
@@ -62,6 +63,7 @@ def _rough_cuts(model: Model, grid: Grid, penalty: float | None = None) -> Integ
 
 # %% ../../../nbs/segmentation/selection/05_comparison.ipynb #fd4d5c71
 _FEW = 4  # So few rivals are all measured.
+_FINALISTS = 12
 
 
 def _pilot(rivals: list[Rival]) -> int:
@@ -76,8 +78,14 @@ def _first_look(rivals: list[Rival], signal: Signal, options: Options, cuts: Int
     nodes = np.union1d(cuts, np.arange(even + 1) * size // even)
     grid = Grid(nodes, Grid.at(nodes).widths)
     grid.widths[np.searchsorted(nodes, cuts)] = np.minimum(grid.widths[np.searchsorted(nodes, cuts)], 3)
-    models = [options.model(rival.family, signal) for rival in rivals]
-    return _totals_by_rates(models, grid, cuts.size) + [rival.length for rival in rivals]
+    phis, totals = np.array([getattr(rival.family, "phi", 0.0) for rival in rivals]), np.full(len(rivals), np.inf)
+    for phi in sorted(set(phis.tolist())):
+        numbers = np.flatnonzero(phis == phi)
+        models = [options.model(rivals[number].family, signal) for number in numbers]
+        totals[numbers] = _totals_by_rates(models, grid, cuts.size) + [rivals[number].length for number in numbers]
+        if len(rivals) > _FINALISTS and totals[numbers].min() > totals.min() + 6 + cuts.size + size / 100:
+            break
+    return totals
 
 
 def _contenders(rivals: list[Rival], rough: Floats, n_cuts: int) -> list[int]:
@@ -123,6 +131,7 @@ def _compare_long(
     """The totals, and the winner's rough search and cuts."""
     ranked = np.argsort(screened, kind="stable")
     names = [rivals[number].family.name for number in ranked]
+    ranked = ranked[: max(np.count_nonzero(screened < np.inf), 1)]
     numbers = [int(number) for place, number in enumerate(ranked) if names[:place].count(names[place]) < 2]
     finalists, searched = [rivals[number] for number in numbers], dict[int, tuple[RoughSearch, Integers]]()
     lengths, favourite = np.full(len(rivals), np.inf), numbers[0]
@@ -138,9 +147,9 @@ def _compare_long(
             k for k in np.argsort(rough).tolist() if rough[k] <= rough.min() + 10 + 2 * cuts.size + model.size / 500
         ]
         models = [options.model(finalists[k].family, signal) for k in chosen]
-        totals = thread_map(lambda model, grid=grid, n=found.n_cuts: _totals_by_rates([model], grid, n)[0], models)
-        totals = _measured(rough, chosen, np.add(totals, [finalists[k].length for k in chosen]))
-        lengths[numbers] = np.minimum(lengths[numbers], totals)
+        totals = thread_map(partial(_totals_by_rates, grid=grid, n_cuts=found.n_cuts), [[each] for each in models])
+        measured = _measured(rough, chosen, np.ravel(totals) + [finalists[k].length for k in chosen])
+        lengths[numbers] = np.minimum(lengths[numbers], measured)
         favourite = int(lengths.argmin())
     return lengths, *searched.get(favourite, searched[numbers[0]])
 

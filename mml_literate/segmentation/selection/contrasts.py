@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import toeplitz
 from scipy.special import betaincinv, gammaincinv, stdtrit
 
 from ...core.lengths import Floats, Integers
@@ -75,7 +74,8 @@ def inflation(z: Floats, n_segments: int) -> float:
     if most < 1 or not z.any():
         return 1.0
     rho = np.array([z[lag:] @ z[: z.size - lag] for lag in range(most + 1)]) / (z @ z)
-    fits = [np.linalg.lstsq(toeplitz(rho[:order]), rho[1 : order + 1])[0] for order in range(1, most + 1)]
+    matrix = rho[np.abs(np.arange(most)[:, None] - np.arange(most))]
+    fits = [np.linalg.lstsq(matrix[:order, :order], rho[1 : order + 1])[0] for order in range(1, most + 1)]
     left = np.maximum([1 - phi @ rho[1 : phi.size + 1] for phi in fits], 1e-12)
     best = int(np.argmin(z.size * np.log(left) + math.log(z.size) * np.arange(most)))
     pull = 1 - fits[best].sum()

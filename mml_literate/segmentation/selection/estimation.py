@@ -15,6 +15,7 @@ import numpy as np
 
 from ...core.lengths import Floats, Integers, whole_length
 from ..families.dynamics import Design, Dynamics, Fit, Past, Term, fit_between
+from ..families.linear import linear_estimates, linear_lengths, summaries
 from ..families.noise import Bound, Noise, bound
 from ..families.shared_noise import SharedNoise, guides_of
 from .noise_fit import Residuals, fit_noise
@@ -73,12 +74,14 @@ class State:
 # %% ../../../nbs/segmentation/selection/08_estimation.ipynb #5ea5d8c6
 def _length(design: Design, noise: Noise, shares: Bound, edges: Integers) -> float:
     """Length at these edges. If all segments share a variance, it is taken at its best."""
-    fit, n, shape = fit_between(design, shares, edges), int(edges[-1]) - design.reach, design.dynamics.shape
-    length = fit.length + stated_length(noise, design.dynamics, n)
+    n, shape = int(edges[-1]) - design.reach, design.dynamics.shape
+    cells = summaries(design.points(shares)[0], edges, False)
+    length = float(linear_lengths(cells, design.precisions, shape).sum()) + stated_length(noise, design.dynamics, n)
     if design.dynamics.own_scale:
         return length
-    misfit = (shape + np.diff(np.maximum(edges, design.reach)) / 2) @ np.log1p(fit.squares / (2 * shape))
-    return length - float(misfit) + n / 2 * (1 + math.log(fit.squares.sum() / n + 1e-9))
+    squares = linear_estimates(cells, design.precisions)[1]
+    misfit = (shape + np.diff(np.maximum(edges, design.reach)) / 2) @ np.log1p(squares / (2 * shape))
+    return length - float(misfit) + n / 2 * (1 + math.log(squares.sum() / n + 1e-9))
 
 
 def _tuned(design: Design, noise: Noise, shares: Bound, edges: Integers) -> Design:
@@ -92,6 +95,8 @@ def _tuned(design: Design, noise: Noise, shares: Bound, edges: Integers) -> Desi
         return design
     least = _length(design, noise, shares, edges)
     for name, factor in moves:
+        if name != "slope" and getattr(design.dynamics, name) != getattr(dynamics, name):
+            break  # The way back has been tried.
         for _ in range(8 if name == "drift" else 1):
             now = getattr(design.dynamics, name)
             other = design.changed(**{name: now * factor if factor else not now})

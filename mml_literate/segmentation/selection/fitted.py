@@ -15,7 +15,7 @@ import numpy as np
 from ...core.lengths import Integers
 from ..families.base import Model, Signal
 from ..families.dynamics import Design, Past, fit_between
-from ..families.histogram import Histogram
+from ..families.histogram import Histogram, unordered_length
 from ..families.noise import Noise, bound
 from ..families.shared_noise import SharedNoise
 from ..search.rough import nodes_around
@@ -37,7 +37,8 @@ def _total(candidate: Candidate, cuts: Integers) -> Candidate:
 
 
 def _histogram(signal: Signal, cuts: Integers) -> Candidate:
-    families = [Histogram(*settings).bound(signal) for settings in _HISTOGRAMS]
+    unordered = unordered_length(signal)
+    families = [Histogram(*settings).using(signal, unordered) for settings in _HISTOGRAMS]
     families = [each for each in families if each.contexts == 1 or each.stay <= MOST_STAY]
     return shortest([_total(Candidate(each, signal, math.log(len(_HISTOGRAMS)), 0), cuts) for each in families])
 

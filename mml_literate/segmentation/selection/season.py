@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from ...core.lengths import Floats, Integers
 from ..families.base import Signal
@@ -130,6 +129,8 @@ def fit_season(season: Season, signal: Signal, cuts: Integers) -> Season:
 # %% ../../../nbs/segmentation/selection/15_season.ipynb #1fd2a251
 def _sharpened(cycle: Cycle, y: Floats, ticks: Floats, calendar: Sequence[float], cuts: Integers) -> Cycle:
     """The period that fits best between the cuts, or a round one beside it if that is cheaper in all."""
+    from scipy.optimize import minimize_scalar
+
     y, ticks, span = y[: 2**15], ticks[: 2**15], float(np.ptp(ticks))
     harmonics = range(1, min(cycle.harmonics, 12) + 1)
     phi = min(float(y[1:] @ y[:-1] / (y @ y)), 0.9)

@@ -12,13 +12,12 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from ...core.lengths import Floats, Integers
 from ..families.base import Signal
 from ..families.dynamics import Design, Dynamics, Past, Term
 from ..families.noise import Noise, bound
-from .alternation import Outcome, alternate
+from .alternation import Outcome, alternate, local_median
 from .estimation import State, first_state, refit
 from .noise_fit import Residuals, fit_noise
 from .symptoms import partners, spread_varies
@@ -65,7 +64,7 @@ class Starts:
 
     def mixture(self, to_beat: float) -> Outcome | None:
         past, ones = self.past, np.ones(self.size)
-        residuals = past.y - median_filter(past.y, 61, mode="mirror")
+        residuals = past.y - local_median(past.y, 61)
         if self._hopeless(residuals, 0.15):
             return None
         if drifting := self._drifting:
