@@ -71,7 +71,7 @@ export function drawBars(box, { bars: given, unit, digits }) {
   if (!bars.length) return;
   const best = bars.at(-1);
   const total = (bar) => bar.first + bar.second;
-  const room = Math.max(best.first, bars[0].first / 2, 10 ** (2 - digits));
+  const room = Math.max(best.first, bars[0].first / 2, (total(bars[0]) - total(best)) / 4, 10 ** (2 - digits));
   const hidden = unit ? Math.max(Math.min(best.second - room, ...bars.map((bar) => bar.second - room / 4)), 0) : 0;
   const longest = Math.max(1.6 * (total(best) - hidden), ...bars.map((bar) => total(bar) - hidden));
   const width = (length) => `${(100 * Math.max(length, 0)) / longest}%`;
