@@ -149,7 +149,7 @@ def segment(
     accuracy : float or mapping, optional
         The step to which values were recorded, for all columns or for each. By default it is detected.
     method : {"auto", "exact", "fast"}
-        "exact" is quadratic in the length, and "fast" close to linear. "auto" is exact up to 2,500 points.
+        "exact" is quadratic in the length, and "fast" close to linear. "auto" is exact up to 2,000 points.
     prior : {"oliver_baxter", "wallace_boulton"}
         The prior of ``family="gaussian"``: the paper's eq. 13, or the other that it names.
     outliers : bool or "auto"

@@ -267,8 +267,12 @@ class Model:
         return max((self.size + 2 * self.spared) // self.min_size, 1)
 
     def padded(self, edges: Integers) -> Integers:
-        """The edges with the series' ends moved out, so that `min_size` holds for every segment between them."""
-        return edges + self.spared * ((edges == self.size) * 1 - (edges == 0)) if self.spared else edges
+        """Rising edges with the series' ends moved out, so that `min_size` holds for every segment between them."""
+        if self.spared and (edges[0] == 0 or edges[-1] == self.size):
+            edges = edges.copy()
+            edges[0] -= self.spared * (edges[0] == 0)
+            edges[-1] += self.spared * (edges[-1] == self.size)
+        return edges
 
     def rows_at(self, edges: Integers) -> Integers:
         """The places in the signals of some of the model's own."""

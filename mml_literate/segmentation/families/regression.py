@@ -15,7 +15,7 @@ from ...core.checks import check_positive
 from ...core.lengths import Floats, Integers
 from ...core.running import inlined, kernel
 from ...core.vector import stirling_remainder, vector_log
-from .base import Family, Signal, gather, scatter
+from .base import TILE, Family, Signal, gather, scatter
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #5f885fb8
 _N, _W, _Y, _X, _YY, _XY, _XX, _FIXED = range(8)  # A summary. _FIXED is the last sum in the formula for c.
@@ -133,6 +133,45 @@ def _lengths(cells: Floats, prior: _Prior) -> Floats:
         lengths[i] = cells[i, _FIXED] + _length(n, w, y, yy, xy, xx, prior)
     return lengths
 
+# %% ../../../nbs/segmentation/families/04_regression.ipynb #667eb620
+@kernel
+def _extend_level(
+    running: Floats, starts: Integers, cells: Floats, first: int, out: Floats, prior: _Prior, per_point: float
+) -> None:
+    """`_extend` for cells of one value each, whose segments so far have counts that fall by one."""
+    (shape, precision, _, _), s = prior, gather(running, starts, _FIELDS)
+    mean, squares, longest = s[_Y], s[_YY], s[_N, 0] + len(cells)
+    size, base = starts.size + len(cells), 2 * shape * precision
+    inverses, pulls, terms = np.empty(size), np.empty(size), np.empty(size)
+    for k in range(size):
+        n = max(longest - k, 1.0)
+        inverses[k], pulls[k] = 1.0 / n, n * precision / (n + precision)
+        terms[k] = _length(n, n, 0.0, 0.0, 0.0, 0.0, prior) + n * per_point - (shape + 0.5 * n) * vector_log(base)
+    for i in range(len(cells)):
+        y, rounding, offset = cells[i, _Y], cells[i, _YY], len(cells) - 1 - i
+        begun, power = min(starts.size, first + i + 1 - starts[0]), shape + 0.5 * (longest - offset)
+        for j in range(begun):
+            delta = y - mean[j]
+            step = delta * inverses[np.uint64(offset + j)]
+            mean[j], squares[j] = mean[j] + step, squares[j] + (rounding + delta * (delta - step))
+        for j in range(begun):
+            total = base + squares[j] + pulls[np.uint64(offset + j)] * mean[j] * mean[j]
+            out[i, j] += terms[np.uint64(offset + j)] + (power - 0.5 * np.int32(j)) * vector_log(total)
+    for j in range(starts.size):
+        s[_N, j] = s[_W, j] = longest - j
+        s[_FIXED, j] = (longest - j) * per_point
+    scatter(s, starts, running)
+
+
+def _is_regular(running: Floats, starts: Integers, cells: Floats, first: int) -> bool:
+    """Whether `_extend_level` applies, and the tile is large enough to be worth compiling it for."""
+    if len(running) <= TILE // 2 or (cells[:, _N] != 1).any():
+        return False
+    if starts[0] == first:
+        return starts.size <= len(cells)
+    counts = running[starts, _N]
+    return bool((counts[:-1] - counts[1:] == 1).all())
+
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #6ff5db68
 class Regression(Family):
     """A level or a line in each segment, with independent or AR(1) Gaussian noise of the segment's own variance.
@@ -188,7 +227,10 @@ class Regression(Family):
         return int(self.phi > 0)
 
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
-        _extend(running, starts, cells, first, out, self.prior)
+        if not self.trend and not self.phi and _is_regular(running, starts, cells, first):
+            _extend_level(running, starts, cells, first, out, self.prior, cells[0, _FIXED])
+        else:
+            _extend(running, starts, cells, first, out, self.prior)
 
     def describe(self, signal: Signal, edges: Integers) -> dict[str, Floats]:
         cells, (centre, per_spread, start, per_span, _) = self.cells(signal, edges), self.units

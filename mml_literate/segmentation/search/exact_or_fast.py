@@ -16,7 +16,7 @@ from .programme import Advance, Grid, portion, silent
 from .rough import RoughSearch, at_every_place, rough_search
 
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #4e02c0c2
-LONGEST_EXACT = 2500
+LONGEST_EXACT = 2000
 _MOST_WORK = 3 * FIRST_CAP * LONGEST_EXACT**2  # Pairs of places, times orders. Their lengths count as FIRST_CAP orders.
 
 
@@ -46,7 +46,7 @@ def search(
     cap, least = max_segments or model.known.size + max(FIRST_CAP, roomy), (n_segments or 1) - 1
     if rough and least > rough.n_cuts:
         rough = None
-    if method == "exact" and max_segments is None and model.size > 2000:
+    if method == "exact" and max_segments is None and model.size > LONGEST_EXACT:
         rough = rough or rough_search(model, least, start, advance=portion(advance, 0.02))
     if rough and max_segments is None:
         cap = int(rough.n_cuts + 6 * rough.n_cuts**0.5) + 12

@@ -25,7 +25,7 @@ from .outliers import confirm, outlier_length, suspects, without
 from .rivals import Rival, list_rivals
 
 # %% ../../../nbs/segmentation/selection/05_comparison.ipynb #a2643982
-SHORT = 1000
+_EXACT, SHORT = 128, 1000
 
 
 def _exact_total(model: Model, options: Options) -> float:
@@ -93,7 +93,7 @@ def _contenders(rivals: list[Rival], rough: Floats, n_cuts: int) -> list[int]:
     for number in np.argsort(rough, kind="stable").tolist():
         family = rivals[number].family
         kin = least.setdefault((family.name, getattr(family, "phi", 0.0)), rough[number])
-        if len(rivals) <= _FEW or (rough[number] <= rough.min() + 6 + n_cuts and rough[number] == kin):
+        if len(rivals) <= _FEW or (rough[number] <= rough.min() + 6 + n_cuts and rough[number] <= kin + 1.5):
             found.append(number)
     return found
 
@@ -109,7 +109,7 @@ def _compare_short(rivals: list[Rival], signal: Signal, options: Options, rough:
     size, fixed = signal.values.size, options.n_segments or options.max_segments
     chosen = list(range(len(rivals))) if fixed else _contenders(rivals, rough, cuts.size)
     models = [options.model(rivals[number].family, signal) for number in chosen]
-    if size <= 400 or fixed:
+    if size <= _EXACT or fixed:
         totals = np.array(thread_map(lambda model: _exact_total(model, options), models, size > 400))
     else:
         totals = _totals_by_rates(models, Grid.at(nodes_around(cuts, size)), cuts.size)

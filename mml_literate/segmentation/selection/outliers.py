@@ -27,7 +27,8 @@ def without(signal: Signal, places: Integers) -> Signal:
 
 def without_wildest(signal: Signal) -> Signal:
     """The signal without the values that would swamp every sum."""
-    low, high = np.quantile(signal.present[:: 1 + signal.present.size // 20_000], [0.02, 0.98], method="nearest")
+    ordered = np.sort(signal.present[:: 1 + signal.present.size // 20_000])
+    low, high = (ordered[round(share * (ordered.size - 1))] for share in (0.02, 0.98))
     reach = 1000 * (high - low + signal.accuracy)
     return without(signal, np.flatnonzero((signal.values < low - reach) | (signal.values > high + reach)))
 

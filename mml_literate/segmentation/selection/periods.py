@@ -57,7 +57,7 @@ class Spectrum:
     """The power of a series' steps at each frequency, over the power that is usual near that frequency."""
 
     def __init__(self, y: Floats, ticks: Floats) -> None:
-        steps = np.diff(np.clip(y, *np.quantile(y, [0.002, 0.998])))
+        steps = np.diff(y.clip(*np.interp(np.array([0.002, 0.998]) * (y.size - 1), np.arange(y.size), np.sort(y))))
         places = np.rint(ticks[1:] - ticks.min()).astype(np.int64)
         self.span = int(places.max()) + 1
         self.size = fft.next_fast_len(_FINE * self.span, real=True)
@@ -108,10 +108,18 @@ def best_cycle(y: Floats, ticks: Floats, calendar: Sequence[float] = ()) -> Cycl
     longest = spectrum.span / 2.8
     periods = [period for period in calendar if 2 <= period <= spectrum.span / 2]
     lengths = [period_length(period, spectrum.span, calendar) for period in periods]
-    rough = [peak * k for peak in spectrum.peaks(3).tolist() for k in range(1, int(min(longest / peak, 24) + 1e-3) + 1)]
+    peaks = spectrum.peaks(3).tolist()
+    rough = [peak * k for peak in peaks for k in range(1, int(min(longest / peak, 24) + 1e-3) + 1)]
     for period in spectrum.sharpened(np.array(rough)).tolist() if rough else []:
         for each in (period, round(period)) if period <= longest else ():
             periods.append(each)
             lengths.append(period_length(each, spectrum.span))
-    best = max(spectrum.cycles(periods, lengths), key=lambda cycle: cycle.saving) if periods else None
-    return best if best and best.saving > 0 else None
+    paying = [cycle for cycle in spectrum.cycles(periods, lengths) if cycle.saving > 0] if periods else []
+    paying.sort(key=lambda cycle: -cycle.saving)
+    if peaks and paying and paying[0].period in calendar:
+        # A year has a hundred harmonics, which together may outweigh a week. But they cannot be fitted under the week.
+        misses = [abs(math.remainder(each.period / peaks[0], 1)) * spectrum.span / each.period for each in paying]
+        paying = [
+            each for each, miss in zip(paying, misses, strict=True) if miss < 1 and each.period in calendar
+        ] or paying
+    return paying[0] if paying else None

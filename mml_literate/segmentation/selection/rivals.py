@@ -27,7 +27,9 @@ from ..families.regression import Regression
 # %% ../../../nbs/segmentation/selection/02_rivals.ipynb #060322db
 def running_median(values: Floats) -> Floats:
     """The median of each value and its four neighbours. The series is mirrored at its ends."""
-    padded = np.pad(values, 2, mode="reflect")
+    padded = (
+        np.concatenate([values[2:0:-1], values, values[-2:-4:-1]]) if values.size > 2 else np.pad(values, 2, "edge")
+    )
     a, b, c, d, e = (padded[shift : shift + values.size] for shift in range(5))
     low, high = np.maximum(np.minimum(a, b), np.minimum(d, e)), np.minimum(np.maximum(a, b), np.maximum(d, e))
     return np.clip(c, np.minimum(low, high), np.maximum(low, high))

@@ -25,18 +25,19 @@ FEW_OUTLIERS = 10
 _SEEN = 2**16
 
 
-def remembers(z: Floats) -> bool:
-    """Whether some of the values before would help to predict each value."""
+def remembers(z: Floats) -> float:
+    """Roughly the nits saved by predicting each value from some before it, less the cost of saying how."""
     correlations = np.array([z[lag:] @ z[:-lag] for lag in range(1, min(32, z.size // 10) + 1)]) / (z @ z + 1e-300)
     saved = z.size * correlations**2 / 2
-    return bool(np.cumsum(saved - 2).max() > 2 or saved.max() > 10)
+    return float(max(np.cumsum(saved - 2).max(), saved.max() - 8))
 
 
 def changes_memory(z: Floats) -> bool:
     """Whether the products of near values differ from one part of the series to another."""
     for lag in (1, 2, 3):
         products = z[lag:] * z[:-lag]
-        if np.abs(np.cumsum(products - products.mean())).max() > 2 * products.std() * math.sqrt(z.size):
+        products -= products.sum() / products.size
+        if np.abs(products.cumsum()).max() > 2 * math.sqrt(products @ products):
             return True
     return False
 
@@ -121,7 +122,8 @@ def worth_trying(rival: Candidate) -> list[str]:
     z, steps = _leftovers(rival)
     if z.size < 30 or np.abs(z).max() < 0.01:  # There is too little noise to have a shape.
         return []
-    memory, phi = remembers(z), getattr(rival.family, "phi", 0.0)
+    saved, phi = remembers(z), getattr(rival.family, "phi", 0.0)
+    memory, slight = saved > 2, saved < 10 and rival.family.name == "level"
     faint = bool(np.count_nonzero(steps < 10) >= max(2, steps.size / 4))
     if rival.family.name in OF_COUNTS:  # These are skewed by nature.
         misshapen, tied = z.size * math.log(z.var() + 1e-9) ** 2 / 8 > 4, memory or rival.family.name == "geometric"
@@ -129,10 +131,13 @@ def worth_trying(rival: Candidate) -> list[str]:
         misshapen = departure(z) > 6 or rival.outliers.size >= FEW_OUTLIERS
         tied = np.unique(rival.signal.present[:_SEEN], return_counts=True)[1].max() > z.size / 8
     wanted = {
-        "drift": memory or misshapen or phi >= 0.8 or (faint and drift_could_win(rival, steps)),
+        "drift": misshapen
+        or phi >= 0.8
+        or (memory and not slight)
+        or ((memory or faint) and drift_could_win(rival, steps)),
         "mixture": misshapen,
         "autoregressive": memory or (phi > 0 and (misshapen or faint)),
-        "rhythm": memory or changes_memory(z),
+        "rhythm": (memory and not slight) or changes_memory(z),
         "histogram": misshapen or tied,
         "correlated": bool(partners(rival.signal)),
     }

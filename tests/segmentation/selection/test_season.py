@@ -6,6 +6,9 @@ import pytest
 import xarray as xr
 
 import mml_literate as mml
+from mml_literate.segmentation import Signal
+from mml_literate.segmentation.selection.season import find_season
+from mml_literate.segmentation.series import index_clock, index_time
 
 T, RNG = np.arange(240), np.random.default_rng
 WAVE = 10 * np.sin(np.pi * T / 6)
@@ -100,3 +103,11 @@ def test_an_index_called_period_keeps_its_name():
 def test_a_period_that_cannot_apply(options, error, message):
     with pytest.raises(error, match=message):
         mml.segment(SALES, **options)
+
+
+def test_holidays_do_not_hide_the_week():
+    days = pd.date_range("2015", "2022-12-31")
+    y = RNG(0).normal(np.array([4, 8, 7, 7, 5, -12, -16])[days.day_of_week])
+    y[days.strftime("%m-%d").isin(["01-01", "07-04", "12-24", "12-25", "12-31"])] -= 14
+    season = find_season(Signal.of(y, 1e-3), index_clock(days, index_time(days)))
+    assert 7 in season.periods and np.std(y - season.values) < 2
