@@ -119,11 +119,12 @@ def _places(result: xr.Dataset, model: Model, cuts: Sequence[int]) -> Integers:
     spared = least - result.attrs.get("min_end_size", least)
     if np.diff(np.r_[-spared, places, rows.size + spared]).min() < least or rows.size in places:
         raise ValueError(f"The cuts {list(map(int, cuts))} leave a segment with under {least} values.")
-    if (barred := np.setdiff1d(places, starts)).size:
+    found = np.searchsorted(starts, places)
+    if (barred := places[starts[np.minimum(found, starts.size - 1)] != places]).size:
         raise ValueError(
             f"A cut at {rows[barred[0]]} would part rows of one label, or a value from its repeats; move it."
         )
-    return np.searchsorted(starts, places)
+    return found
 
 
 def length(result: xr.Dataset, cuts: Sequence[int], *, family: Any = None) -> float:

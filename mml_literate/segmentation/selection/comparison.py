@@ -25,7 +25,7 @@ from .outliers import confirm, outlier_length, suspects, without
 from .rivals import Rival, list_rivals
 
 # %% ../../../nbs/segmentation/selection/05_comparison.ipynb #a2643982
-_EXACT, SHORT = 128, 1000
+_EXACT, SHORT = 400, 1000
 
 
 def _exact_total(model: Model, options: Options) -> float:
@@ -161,25 +161,26 @@ def compare_rivals(
 
     A lone rival needs no total, unless it is to be ``measured``. The best then has its rough cuts too.
     """
-    short, robust, none = signal.values.size <= SHORT, options.robust(signal), np.empty(0, np.int64)
-    places, found, cuts = suspects(signal) if robust else none, None, none
+    size, robust, none = signal.values.size, options.robust(signal), np.empty(0, np.int64)
+    places, found = suspects(signal) if robust else none, None
     rest = without(signal, places)
     rivals = list_rivals(options.family, rest, options.prior)
     contested = len(rivals) > 1 or measured
 
     def cuts_of(number: int) -> Integers:
-        return _rough_cuts(options.model(rivals[number].family, rest), Grid.full(rest.values.size))
-
-    def look() -> tuple[Floats, Integers]:
-        pilots = cuts_of(_pilot(rivals)) if short and (contested or places.size) else none
-        if len(rivals) == 1:
-            return np.zeros(1), pilots
-        return _first_look(rivals, rest, options, pilots) if short else _screen(rivals, rest, options), pilots
+        return _rough_cuts(options.model(rivals[number].family, rest), Grid.full(size))
 
     def own_cuts(number: int) -> Integers:
         return cuts if rivals[number].family.name == rivals[_pilot(rivals)].family.name else cuts_of(number)
 
-    lengths, cuts = look()
+    def look() -> Floats:
+        if len(rivals) == 1:
+            return np.zeros(1)
+        return _first_look(rivals, rest, options, cuts) if short else _screen(rivals, rest, options)
+
+    cuts = cuts_of(_pilot(rivals)) if size <= SHORT and (contested or places.size) else none
+    short = size <= _EXACT or (size <= SHORT and bool(cuts.size < 12 or options.n_segments or options.max_segments))
+    lengths = look()
     if places.size:
         model = options.model(rivals[best := int(lengths.argmin())].family, rest)
         found = None if short else rough_search(model, advance=portion(advance, 0.3))
@@ -188,8 +189,9 @@ def compare_rivals(
         if (returned := places.size - outliers.size) > 0:
             places, rest = outliers, without(signal, outliers)
             rivals = list_rivals(options.family, rest, options.prior)
-            if len(rivals) != lengths.size or returned > signal.values.size / 500:
-                lengths, cuts = look()
+            if len(rivals) != lengths.size or returned > size / 500:
+                cuts = cuts_of(_pilot(rivals)) if short else none
+                lengths = look()
     if contested and short:
         lengths = _compare_short(rivals, rest, options, lengths, cuts)
         cuts = own_cuts(int(lengths.argmin())) if measured else none

@@ -101,8 +101,8 @@ def drift_could_win(rival: Candidate, steps: Floats) -> bool:
 _LEEWAY = 2.0
 
 
-def _leftovers(rival: Candidate) -> tuple[Floats, Floats]:
-    """A rival's standardised surprises, and its steps in standard errors."""
+def _leftovers(rival: Candidate) -> tuple[Floats, Floats, bool]:
+    """A rival's standardised surprises, its steps in standard errors, and whether its spreads are alike."""
     signal, edges = rival.signal, np.r_[0, rival.cuts, rival.signal.values.size]
     found, sizes = rival.family.describe(signal, edges), np.diff(edges)
     mu, sigma = found["mu"], np.maximum(found["sigma"], signal.accuracy / 4)
@@ -114,12 +114,13 @@ def _leftovers(rival: Candidate) -> tuple[Floats, Floats]:
     if signal.exposure is not None and rival.family.name in OF_COUNTS:  # A larger exposure has a steadier ratio.
         z *= np.sqrt(signal.exposure[:_SEEN] / (np.add.reduceat(signal.exposure, edges[:-1]) / sizes)[segment])
     z, errors = z[~np.isnan(z)], sigma / np.sqrt(sizes)
-    return z[1:] - getattr(rival.family, "phi", 0.0) * z[:-1], np.abs(np.diff(mu)) / np.hypot(errors[1:], errors[:-1])
+    steps, alike = np.abs(np.diff(mu)) / np.hypot(errors[1:], errors[:-1]), not sigma.max() > 2.5 * sigma.min()
+    return z[1:] - getattr(rival.family, "phi", 0.0) * z[:-1], steps, alike
 
 
 def worth_trying(rival: Candidate) -> list[str]:
     """The fitted families that the best rival's residuals call for."""
-    z, steps = _leftovers(rival)
+    z, steps, alike = _leftovers(rival)
     if z.size < 30 or np.abs(z).max() < 0.01:  # There is too little noise to have a shape.
         return []
     saved, phi = remembers(z), getattr(rival.family, "phi", 0.0)
@@ -134,7 +135,7 @@ def worth_trying(rival: Candidate) -> list[str]:
         "drift": misshapen
         or phi >= 0.8
         or (memory and not slight)
-        or ((memory or faint) and drift_could_win(rival, steps)),
+        or ((memory or faint) and (not alike or drift_could_win(rival, steps))),
         "mixture": misshapen,
         "autoregressive": memory or (phi > 0 and (misshapen or faint)),
         "rhythm": (memory and not slight) or changes_memory(z),
