@@ -7,6 +7,7 @@ __all__ = ['segment_by', 'check_grid']
 
 # %% ../../nbs/segmentation/06_by.ipynb #7e7128cb
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,13 @@ import xarray as xr
 
 from ..core.checks import check_limit
 from ..core.lengths import Integers
+from ..core.processes import process_each
 from ..core.results import store_labels
 from ..core.running import progress_bar, thread_map
 from ..core.tables.long_tables import series_names, series_numbers
 from ..core.tables.missing_codes import warn_of_codes
 from .beside import Beside
+from .grids import SHORT_SERIES
 from .known import Positions, known_positions
 
 # %% ../../nbs/segmentation/06_by.ipynb #d78f0439
@@ -84,6 +87,13 @@ def _gather(parts: dict[int, xr.Dataset], places: list[Integers], columns: list[
     return xr.Dataset(found, {name: np.array(labels) for name, labels in coords.items() if len(labels)})
 
 # %% ../../nbs/segmentation/06_by.ipynb #3659764f
+def _one(segment: Callable[..., xr.Dataset], job: tuple[str, dict[str, Any]]) -> xr.Dataset:
+    try:
+        return segment(**job[1])
+    except ValueError as error:
+        raise ValueError(f"In the series {job[0]!r}: {error}") from None
+
+
 def segment_by(
     segment: Callable[..., xr.Dataset],
     table: pd.DataFrame,
@@ -101,22 +111,25 @@ def segment_by(
     known = known_positions(arguments["known_cuts"], labels)
     if not filled:
         raise ValueError("Every value is missing; give at least one value.")
+    shared, found = {**arguments, "by": False, "progress": False}, dict[int, xr.Dataset]()
+
+    def job(k: int) -> tuple[str, dict[str, Any]]:
+        own = rows[filled[k]]
+        cuts = Positions(cut for cut in np.unique(np.searchsorted(places[own], known)).tolist() if 0 < cut < own.size)
+        its = {"data": data.iloc[own], "known_cuts": cuts} | ({beside.role: beside.take(own)} if beside else {})
+        return str(names[filled[k]]), shared | its
+
     with progress_bar(len(filled), "segment", arguments["progress"]) as advance:
 
-        def one(number: int) -> xr.Dataset:
-            own = rows[number]
-            cuts = Positions(
-                cut for cut in np.unique(np.searchsorted(places[own], known)).tolist() if 0 < cut < own.size
-            )
-            its = {"data": data.iloc[own], "known_cuts": cuts} | ({beside.role: beside.take(own)} if beside else {})
-            try:
-                part = segment(**{**arguments, **its, "by": False, "progress": False})
-            except ValueError as error:
-                raise ValueError(f"In the series {str(names[number])!r}: {error}") from None
+        def take(k: int, part: xr.Dataset) -> None:
+            found[k] = part
             advance(1)
-            return part
 
-        parts = dict(zip(filled, thread_map(one, filled), strict=True))
+        if len(labels) <= SHORT_SERIES:
+            process_each(partial(_one, segment), len(filled), job, take)
+        else:
+            thread_map(lambda k: take(k, _one(segment, job(k))), range(len(filled)))
+    parts = {number: found[k] for k, number in enumerate(filled)}
     columns = list(dict.fromkeys(name for part in parts.values() for name in part["column"].values.tolist()))
     result, attrs = _gather(parts, [places[own] for own in rows], columns, len(labels)), dict(parts[filled[0]].attrs)
     dim, by = attrs["dim"], str(keys[0]).replace("/", "_") if len(keys) == 1 else "series"

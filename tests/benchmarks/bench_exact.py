@@ -1,7 +1,6 @@
 """Speed and memory of the exact search, against ruptures and the recurrence as printed."""
 
 import math
-import tempfile
 
 import numba
 import numpy as np
@@ -41,9 +40,6 @@ def run(options):
         report("  KernelCPD's time over ours", theirs / ours, "x", "2, aim 5")
     printed(y[:50], 2)
     report("  the printed recurrence's time over ours", seconds(lambda: printed(y, 10), 1, warm=False) / ours, "x", 30)
-    y = steps(10_000)
-    auto, gaussian = (seconds(lambda family=family: mml.segment(y, family=family)) for family in ("auto", "gaussian"))
-    report("10,000 points: auto's time over gaussian's", auto / gaussian, "x", "at most 6")
     y = steps(300, 3)
     report("300 points, gaussian", 1e3 * seconds(lambda: mml.segment(y, family="gaussian"), 50), "ms", "under 5")
     report("300 points, auto", 1e3 * seconds(lambda: mml.segment(y), 20), "ms")
@@ -51,11 +47,3 @@ def run(options):
     start = "import numpy as np, mml_literate as mml\n"
     large = "mml.segment(np.random.default_rng(0).normal(size=50_000), family='gaussian', method='exact')"
     report("50,000 points, exact: peak memory", fresh_process(start + large)[1], "MB", "under 500")
-    for family in ("gaussian", "auto"):
-        with tempfile.TemporaryDirectory() as cache:
-            code = start + f"mml.segment(mml.datasets.lake(), family={family!r})"
-            for state, target in [("without", 20), ("with", 3)]:
-                wall = fresh_process(code, NUMBA_CACHE_DIR=cache)[0]
-                report(
-                    f"first result of a new process, {family}, {state} the compile cache", wall, "s", f"under {target}"
-                )

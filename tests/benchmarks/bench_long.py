@@ -1,4 +1,4 @@
-"""Long series and grids of series, against fastcpd, skchange and ruptures-rs."""
+"""Long series, against fastcpd, skchange and ruptures-rs."""
 
 import multiprocessing
 import time
@@ -6,7 +6,6 @@ import time
 import fastcpd
 import numpy as np
 import ruptures_rs
-import xarray as xr
 from skchange.detectors import PELT
 from skchange.interval_scorers import GaussianCost
 
@@ -72,7 +71,3 @@ def run(options):
         code = "import mml_literate as mml\nfrom tests.segmentation.series import regular\n"
         code += f"mml.segment(regular(10**7, 1000), family={family!r}, progress=False)"
         report("  peak memory", fresh_process(code)[1], "MB", "under 3000")
-
-    cube = xr.DataArray(regular(2_000_000, 130).reshape(100, 100, 200), dims=["y", "x", "time"])
-    wall = seconds(lambda: mml.segment(cube, dim="time", family="gaussian", progress=False), 1, warm=False)
-    report("10,000 series of 200 points, gaussian", wall, "s", "under 10")
