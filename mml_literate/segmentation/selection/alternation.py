@@ -15,7 +15,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from ...core.running import checkpoint
 from ..families.base import Model
-from ..families.dynamics import Term
+from ..families.dynamics import Term, fit_between
 from ..families.parts import joining_costs
 from ..search.programme import Grid, best_cuts, run_pass
 from ..search.rough import nodes_around
@@ -79,7 +79,11 @@ def alternate(
         if total - 4 * max(gain, 0) > to_beat + 10 + size / 200:
             return best if best.total < total else Outcome(total, state)
         edges = past.edges(cuts)
-        state = refit(state.noise, state.design, family.spliced(edges), edges, offered, growth * (round_ < 6))
+        shares = family.spliced(edges)
+        new = refit(state.noise, state.design, shares, edges, offered, growth * (round_ < 6))
+        if new.fit.length + new.stated > total + 30:  # It has lost a rare component that some wild value needs.
+            new = State(state.noise, state.design, fit_between(state.design, shares, edges))
+        state = new
         best = best if best.total < total else Outcome(total, state)
         if gain < 1 + size / 2000:
             break

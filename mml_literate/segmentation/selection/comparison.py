@@ -63,7 +63,7 @@ def _rough_cuts(model: Model, grid: Grid, penalty: float | None = None) -> Integ
 
 # %% ../../../nbs/segmentation/selection/05_comparison.ipynb #fd4d5c71
 _FEW = 4  # So few rivals are all measured.
-_FINALISTS = 12
+_FEW_CUTS = 12
 
 
 def _pilot(rivals: list[Rival]) -> int:
@@ -83,7 +83,7 @@ def _first_look(rivals: list[Rival], signal: Signal, options: Options, cuts: Int
         numbers = np.flatnonzero(phis == phi)
         models = [options.model(rivals[number].family, signal) for number in numbers]
         totals[numbers] = _totals_by_rates(models, grid, cuts.size) + [rivals[number].length for number in numbers]
-        if len(rivals) > _FINALISTS and totals[numbers].min() > totals.min() + 6 + cuts.size + size / 100:
+        if cuts.size < _FEW_CUTS and totals[numbers].min() > totals.min() + 6 + cuts.size + size / 100:
             break
     return totals
 
@@ -179,7 +179,9 @@ def compare_rivals(
         return _first_look(rivals, rest, options, cuts) if short else _screen(rivals, rest, options)
 
     cuts = cuts_of(_pilot(rivals)) if size <= SHORT and (contested or places.size) else none
-    short = size <= _EXACT or (size <= SHORT and bool(cuts.size < 12 or options.n_segments or options.max_segments))
+    short = size <= _EXACT or (
+        size <= SHORT and bool(cuts.size < _FEW_CUTS or options.n_segments or options.max_segments)
+    )
     lengths = look()
     if places.size:
         model = options.model(rivals[best := int(lengths.argmin())].family, rest)

@@ -112,3 +112,14 @@ def test_a_long_series_takes_its_noise_from_a_part():
     y = np.random.default_rng(0).lognormal(size=100_000) + np.repeat([0, 1, 0, 2], 25_000)
     result = mml.segment(y, progress=False)
     assert result.cut.size == 3 and np.abs(result.cut.values - [25_000, 50_000, 75_000]).max() <= 3
+
+
+@pytest.mark.parametrize("seed", [9, 10])
+def test_a_round_of_estimates_never_drops_the_component_of_a_few_wild_values(seed):
+    rng = np.random.default_rng(seed)
+    y = rng.lognormal(0, 0.8, 1500) + 3 * (np.arange(1500) // 300 % 2)
+    y[rng.choice(1500, 3)] += rng.uniform(200, 900, 3)
+    result = mml.segment(y)
+    assert (
+        result.n_segments == 5 and result.message_length < mml.segment(y, family="level", outliers=True).message_length
+    )
