@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 import mml_literate as mml
 from tests.benchmarks.measure import report
 
-ROW, SEEDS = np.arange(200), 200
+ROW, SEEDS = np.arange(200), 400
 
 
 def slow(rng):
@@ -37,7 +37,7 @@ def coverage(make):
 
 
 def share(right):
-    return 100 * np.mean([bool(right(np.random.default_rng(seed))) for seed in range(SEEDS // 2)])
+    return 100 * np.mean([bool(right(np.random.default_rng(seed))) for seed in range(100)])
 
 
 def shifted(rng):

@@ -133,7 +133,8 @@ def _shaped_errors(fit: Fitted) -> Floats:
     scale = usual * np.where((fit.n >= 10) & (ratio > 0) & (np.abs(np.log(ratio)) > 0.4), ratio, 1)
     z = (fit.rest / scale[fit.segment]).clip(-1e3, 1e3)[: 2**14]
     ones, floor = np.ones(z.size), max((fit.signal.accuracy / fit.unit / usual) ** 2 / 12, 1e-3)
-    shares = bound(fit_noise(Noise(), Residuals(z, ones, ones * floor), floor, 3, bursts=False), z, ones)
+    blur = floor + 0.25 * z.size**-0.4  # An edge of the noise seems sharper in the sample that it was fitted to.
+    shares = bound(fit_noise(Noise(), Residuals(z, ones, ones * blur), floor, 3, bursts=False), z, ones)
     score = shares.weight * (z - shares.offset)
     return scale * np.sqrt(max(inflation(score, 1), 1) / (np.mean(score**2) + 1e-300) / fit.n)
 
