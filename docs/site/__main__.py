@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 
+from docs.site.gallery import thumbnail, with_thumbnails
 from docs.site.outputs import run_notebooks, surroundings
 from docs.site.pages import page, relink
 
@@ -38,11 +39,12 @@ def gather(quick: bool) -> dict[Path, bytes]:
     notebooks = sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
     files = {}
     for path, outputs in run_notebooks(notebooks, BUILD / "outputs", surroundings(ROOT), quick).items():
-        place = path.relative_to(ROOT)
-        files[place] = nbformat.writes(page(nbformat.read(path, 4), outputs, place.as_posix())).encode()
+        place, notebook = path.relative_to(ROOT), nbformat.read(path, 4)
+        files[place] = nbformat.writes(page(notebook, outputs, place.as_posix())).encode()
+        files |= thumbnail(notebook, outputs, place)
     for path in (path for path in DOCS.rglob("*") if BUILD not in path.parents):
         if path.suffix == ".md":
-            files[path.relative_to(DOCS)] = relink(path.read_text(encoding="utf-8")).encode()
+            files[path.relative_to(DOCS)] = with_thumbnails(relink(path.read_text(encoding="utf-8"))).encode()
         elif path.suffix in PICTURES:
             files[path.relative_to(DOCS)] = path.read_bytes()
     return files
@@ -60,6 +62,12 @@ def mirror(files: dict[Path, bytes], folder: Path) -> None:
             path.write_bytes(content)
 
 
+def sphinx(build: Path) -> int:
+    """Make the pages in a folder's ``source`` into its ``html``, and return the exit status."""
+    options = ["-q", "-W", "-j", "auto", "-c", DOCS / "site", "-d", build / "doctrees"]
+    return subprocess.run([sys.executable, "-m", "sphinx", *options, build / "source", build / "html"]).returncode
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m docs.site", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="run and read only the notebooks that have changed")
@@ -73,8 +81,7 @@ def main() -> int:
     if not quick:  # Sphinx warns only of the pages that it reads, and never removes a page.
         for folder in ("html", "doctrees", "jupyter_execute"):
             shutil.rmtree(BUILD / folder, ignore_errors=True)
-    options = ["-q", "-W", "-j", "auto", "-c", DOCS / "site", "-d", BUILD / "doctrees"]
-    status = subprocess.run([sys.executable, "-m", "sphinx", *options, BUILD / "source", BUILD / "html"]).returncode
+    status = sphinx(BUILD)
     if status == 0:
         print(f"The book is at {BUILD / 'html/index.html'}")
     return status

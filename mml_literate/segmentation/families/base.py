@@ -62,8 +62,11 @@ class Signal:
     def take(self, places: slice | Integers) -> Self:
         """The signal at some of its places."""
         others = tuple(other[places] for other in self.others)
-        along = {name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")}
-        return replace(self, others=others, **{name: a if a is None else a[places] for name, a in along.items()})
+        along: dict[str, Any] = {
+            name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")
+        }
+        along = {name: array if array is None else array[places] for name, array in along.items()}
+        return replace(self, others=others, **along)
 
     def middles(self, edges: Integers) -> Floats:
         """The time halfway through each segment."""
@@ -93,16 +96,16 @@ class Family:
     cautious : bool
         Whether cuts after the first cost a little more than in the paper's code.
     effort : float
-        Rough nanoseconds for one segment's length. ``method="auto"`` uses it to foresee the time of an exact search.
-    patience : float
-        The most seconds that it then allows for that search.
+        Rough nanoseconds for one segment's length, from which the time of an exact search is foreseen.
+    coarse : bool
+        Whether the fast search may use a coarser grid, since the lengths are dear, and only bounds.
     """
 
     name = ""
     min_size = 1
     cautious = True
     effort = 40.0
-    patience = 2.0
+    coarse = False
 
     def prepare(self, signal: Signal) -> None:
         """See the whole column once, to check it and to set the prior's scale."""
@@ -264,16 +267,20 @@ class Model:
         return max((self.size + 2 * self.spared) // self.min_size, 1)
 
     def padded(self, edges: Integers) -> Integers:
-        """The edges with the series' ends moved out, so that `min_size` holds for every segment between them."""
-        return edges + self.spared * ((edges == self.size) * 1 - (edges == 0)) if self.spared else edges
+        """Rising edges with the series' ends moved out, so that `min_size` holds for every segment between them."""
+        if self.spared and (edges[0] == 0 or edges[-1] == self.size):
+            edges = edges.copy()
+            edges[0] -= self.spared * (edges[0] == 0)
+            edges[-1] += self.spared * (edges[-1] == self.size)
+        return edges
 
     def rows_at(self, edges: Integers) -> Integers:
         """The places in the signals of some of the model's own."""
         return edges
 
     @property
-    def patience(self) -> float:
-        return min(family.patience for family in self.families)
+    def coarse(self) -> bool:
+        return any(family.coarse for family in self.families)
 
     @property
     def cautious(self) -> bool:

@@ -15,11 +15,13 @@ from ...core.checks import check_positive
 from ...core.lengths import Floats, Integers
 from ...core.running import inlined, kernel
 from ...core.vector import stirling_remainder, vector_log
-from .base import Family, Signal, gather, scatter
+from .base import TILE, Family, Signal, gather, scatter
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #5f885fb8
 _N, _W, _Y, _X, _YY, _XY, _XX, _FIXED = range(8)  # A summary. _FIXED is the last sum in the formula for c.
 _FIELDS = 8
+_OPENING: Any = np.int64(0)  # Where a cell's two summaries start. Plain numbers would each be compiled for.
+_GOING_ON: Any = np.int64(_FIELDS)
 _EMPTY: tuple[float, ...] = (0.0,) * _FIELDS
 _Prior = tuple[float, float, float, float]
 
@@ -61,11 +63,18 @@ def _add(sums: tuple[float, ...], point: tuple[float, ...], rounding: float, fix
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #1d4d1ce3
 @kernel
 def _cells(
-    values: Floats, time: Floats, rows: Integers, edges: Integers, backward: bool, phi: float, units: tuple[float, ...]
-) -> Floats:
+    values: Floats,
+    time: Floats,
+    rows: Integers,
+    edges: Integers,
+    backward: bool,
+    phi: float,
+    units: tuple[float, ...],
+    cells: Floats,
+) -> None:
     centre, per_spread, start, per_span, step = units
     q, rounding, per_point = 1 - phi**2, step**2 / 12, math.log(math.sqrt(2 * math.pi) / step)
-    cells, last, unwhitened = np.zeros((edges.size - 1, 2 * _FIELDS)), -1, per_point - 0.5 * math.log(q)
+    last, unwhitened = -1, per_point - 0.5 * math.log(q)
     for k in range(len(cells)):
         cell = len(cells) - 1 - k if backward else k
         sums, opening, origin, opening_fixed = _EMPTY, (0.0, 0.0, 0.0, 0.0), -1, 0.0
@@ -90,9 +99,8 @@ def _cells(
             last = i
         if origin >= 0:
             place = ((values[origin] - centre) * per_spread, (time[origin] - start) * per_span)
-            _store(cells, cell, 0, _add(sums, (q, 0.0, 0.0, q), rounding, unwhitened), place)
-            _store(cells, cell, _FIELDS, _add(sums, opening, rounding, opening_fixed), place)
-    return cells
+            _store(cells, cell, _OPENING, _add(sums, (q, 0.0, 0.0, q), rounding, unwhitened), place)
+            _store(cells, cell, _GOING_ON, _add(sums, opening, rounding, opening_fixed), place)
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #a465f678
 @kernel
@@ -124,6 +132,45 @@ def _lengths(cells: Floats, prior: _Prior) -> Floats:
         n, w, y, yy, xy, xx = cells[i, _N], cells[i, _W], cells[i, _Y], cells[i, _YY], cells[i, _XY], cells[i, _XX]
         lengths[i] = cells[i, _FIXED] + _length(n, w, y, yy, xy, xx, prior)
     return lengths
+
+# %% ../../../nbs/segmentation/families/04_regression.ipynb #667eb620
+@kernel
+def _extend_level(
+    running: Floats, starts: Integers, cells: Floats, first: int, out: Floats, prior: _Prior, per_point: float
+) -> None:
+    """`_extend` for cells of one value each, whose segments so far have counts that fall by one."""
+    (shape, precision, _, _), s = prior, gather(running, starts, _FIELDS)
+    mean, squares, longest = s[_Y], s[_YY], s[_N, 0] + len(cells)
+    size, base = starts.size + len(cells), 2 * shape * precision
+    inverses, pulls, terms = np.empty(size), np.empty(size), np.empty(size)
+    for k in range(size):
+        n = max(longest - k, 1.0)
+        inverses[k], pulls[k] = 1.0 / n, n * precision / (n + precision)
+        terms[k] = _length(n, n, 0.0, 0.0, 0.0, 0.0, prior) + n * per_point - (shape + 0.5 * n) * vector_log(base)
+    for i in range(len(cells)):
+        y, rounding, offset = cells[i, _Y], cells[i, _YY], len(cells) - 1 - i
+        begun, power = min(starts.size, first + i + 1 - starts[0]), shape + 0.5 * (longest - offset)
+        for j in range(begun):
+            delta = y - mean[j]
+            step = delta * inverses[np.uint64(offset + j)]
+            mean[j], squares[j] = mean[j] + step, squares[j] + (rounding + delta * (delta - step))
+        for j in range(begun):
+            total = base + squares[j] + pulls[np.uint64(offset + j)] * mean[j] * mean[j]
+            out[i, j] += terms[np.uint64(offset + j)] + (power - 0.5 * np.int32(j)) * vector_log(total)
+    for j in range(starts.size):
+        s[_N, j] = s[_W, j] = longest - j
+        s[_FIXED, j] = (longest - j) * per_point
+    scatter(s, starts, running)
+
+
+def _is_regular(running: Floats, starts: Integers, cells: Floats, first: int) -> bool:
+    """Whether `_extend_level` applies, and the tile is large enough to be worth compiling it for."""
+    if len(running) <= TILE // 2 or (cells[:, _N] != 1).any():
+        return False
+    if starts[0] == first:
+        return starts.size <= len(cells)
+    counts = running[starts, _N]
+    return bool((counts[:-1] - counts[1:] == 1).all())
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #6ff5db68
 class Regression(Family):
@@ -166,7 +213,9 @@ class Regression(Family):
         self.units = (centre, 1 / spread, start, 1 / span, max(signal.accuracy / spread, 1e-140))
 
     def cells(self, signal: Signal, edges: Integers, backward: bool = False) -> Floats:
-        return _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units)
+        cells = np.zeros((edges.size - 1, 2 * _FIELDS))
+        _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units, cells)
+        return cells
 
     def lengths(self, cells: Floats) -> Floats:
         return _lengths(cells, self.prior)
@@ -178,7 +227,10 @@ class Regression(Family):
         return int(self.phi > 0)
 
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
-        _extend(running, starts, cells, first, out, self.prior)
+        if not self.trend and not self.phi and _is_regular(running, starts, cells, first):
+            _extend_level(running, starts, cells, first, out, self.prior, cells[0, _FIXED])
+        else:
+            _extend(running, starts, cells, first, out, self.prior)
 
     def describe(self, signal: Signal, edges: Integers) -> dict[str, Floats]:
         cells, (centre, per_spread, start, per_span, _) = self.cells(signal, edges), self.units

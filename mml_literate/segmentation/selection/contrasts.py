@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import toeplitz
 from scipy.special import betaincinv, gammaincinv, stdtrit
 
 from ...core.lengths import Floats, Integers
@@ -75,7 +74,8 @@ def inflation(z: Floats, n_segments: int) -> float:
     if most < 1 or not z.any():
         return 1.0
     rho = np.array([z[lag:] @ z[: z.size - lag] for lag in range(most + 1)]) / (z @ z)
-    fits = [np.linalg.lstsq(toeplitz(rho[:order]), rho[1 : order + 1])[0] for order in range(1, most + 1)]
+    matrix = rho[np.abs(np.arange(most)[:, None] - np.arange(most))]
+    fits = [np.linalg.lstsq(matrix[:order, :order], rho[1 : order + 1])[0] for order in range(1, most + 1)]
     left = np.maximum([1 - phi @ rho[1 : phi.size + 1] for phi in fits], 1e-12)
     best = int(np.argmin(z.size * np.log(left) + math.log(z.size) * np.arange(most)))
     pull = 1 - fits[best].sum()
@@ -100,7 +100,7 @@ class Fitted:
         self.rest = self.y - self.level
 
     def sum(self, values: Floats) -> Floats:
-        return np.bincount(self.segment, values, self.edges.size - 1)
+        return np.asarray(np.bincount(self.segment, values, self.edges.size - 1), float)
 
     def mean(self, values: Floats) -> Floats:
         return self.sum(values) / np.where(self.n, self.n, np.nan)
@@ -133,7 +133,8 @@ def _shaped_errors(fit: Fitted) -> Floats:
     scale = usual * np.where((fit.n >= 10) & (ratio > 0) & (np.abs(np.log(ratio)) > 0.4), ratio, 1)
     z = (fit.rest / scale[fit.segment]).clip(-1e3, 1e3)[: 2**14]
     ones, floor = np.ones(z.size), max((fit.signal.accuracy / fit.unit / usual) ** 2 / 12, 1e-3)
-    shares = bound(fit_noise(Noise(), Residuals(z, ones, ones * floor), floor, 3, bursts=False), z, ones)
+    blur = floor + 0.25 * z.size**-0.4  # An edge of the noise seems sharper in the sample that it was fitted to.
+    shares = bound(fit_noise(Noise(), Residuals(z, ones, ones * blur), floor, 3, bursts=False), z, ones)
     score = shares.weight * (z - shares.offset)
     return scale * np.sqrt(max(inflation(score, 1), 1) / (np.mean(score**2) + 1e-300) / fit.n)
 
@@ -182,7 +183,7 @@ def _drifts(fit: Fitted) -> Iterator[Contrast]:
     slope = np.where(fit.n, (fit.level[last] - fit.level[first]) / span, np.nan)
     flat = fit.y - fit.level[first][fit.segment] - slope[fit.segment] * (fit.time - fit.time[first][fit.segment])
     sums, scatter = np.r_[0, np.cumsum(flat)], {}
-    for w in 2 ** np.arange(8):
+    for w in (2**k for k in range(8)):
         if (inside := fit.segment[2 * w - 1 :] == fit.segment[: max(flat.size - 2 * w + 1, 0)]).sum() > 8 * (w - 1):
             scatter[w] = np.sqrt(np.mean(((sums[2 * w :] - 2 * sums[w:-w] + sums[: -2 * w])[inside] / w) ** 2))
     error, freedom = min(scatter.values(), default=1.0) / math.sqrt(2) + 0 * slope, 0 * slope + flat.size / 8

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from ...core.lengths import Floats, Integers
 from ..families.base import Signal
@@ -130,6 +129,8 @@ def fit_season(season: Season, signal: Signal, cuts: Integers) -> Season:
 # %% ../../../nbs/segmentation/selection/15_season.ipynb #1fd2a251
 def _sharpened(cycle: Cycle, y: Floats, ticks: Floats, calendar: Sequence[float], cuts: Integers) -> Cycle:
     """The period that fits best between the cuts, or a round one beside it if that is cheaper in all."""
+    from scipy.optimize import minimize_scalar
+
     y, ticks, span = y[: 2**15], ticks[: 2**15], float(np.ptp(ticks))
     harmonics = range(1, min(cycle.harmonics, 12) + 1)
     phi = min(float(y[1:] @ y[:-1] / (y @ y)), 0.9)
@@ -236,7 +237,7 @@ def given_season(signal: Signal, clock: Clock, periods: Sequence[float]) -> Seas
         if y.size < 24 or np.ptp(seen) < 24:
             cycles = tuple(Cycle(period, 4, 0.0, 0.0) for period in periods)
         else:
-            cycles = tuple(Spectrum(y, seen).cycle(period, 0.0) for period in periods)
+            cycles = tuple(Spectrum(y, seen).cycles(periods, [0.0] * len(periods)))
         found.append(Season(ticks, cycles))
     return fit_season(
         max(found, key=lambda each: sum(cycle.saving for cycle in each.cycles)), signal, np.empty(0, np.int64)
