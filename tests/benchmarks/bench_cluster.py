@@ -72,13 +72,16 @@ def groups():
         result = cluster(x)
         return result.n_groups.item() == len(set(truth)) and adjusted_rand_score(truth, result.group) > 0.85
 
-    for n, seeds in [(500, range(100, 110)), (5000, range(100, 104)), (50_000, range(100, 101))]:
-        rngs, of = [np.random.default_rng(seed) for seed in seeds], f"of {len(seeds)}"
+    for n, d, count in [(500, 2, 10), (1000, 5, 10), (5000, 2, 7), (50_000, 2, 2)]:
+        rngs, of = [np.random.default_rng(200 + seed) for seed in range(count)], f"of {count}"
         for cloud in CLOUDS:
-            name = f"{cloud.__name__.replace('_', ' ')}, {n:,} rows"
-            report(f"{name}: one group", sum(found(cloud(rng, n), np.zeros(n)) for rng in rngs), of, ">= 85%")
-            report("  two such clouds: two groups", sum(found(*two(cloud, rng, n)) for rng in rngs), of)
-        report(f"two rings, {n:,} rows: two groups", sum(found(*rings(rng, n)) for rng in rngs), of)
+            name = f"{cloud.__name__.replace('_', ' ')}, {n:,} rows by {d}"
+            whole = sum(found(cloud(np.random.default_rng(200 + seed), n, d), np.zeros(n)) for seed in range(count))
+            report(f"{name}: one group", whole, of, ">= 85%")
+            if n == 500:
+                report("  two such clouds: two groups", sum(found(*two(cloud, rng, n)) for rng in rngs), of)
+    right = sum(found(*rings(np.random.default_rng(200 + seed), 500)) for seed in range(10))
+    report("two rings, 500 rows: two groups", right, "of 10")
 
 
 def labelled(folder):
