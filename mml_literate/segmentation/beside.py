@@ -127,7 +127,9 @@ def beside_table(frame: pd.DataFrame, role: str, given: Any) -> tuple[pd.DataFra
         given = np.full(len(frame), given)
     table = as_frame(given)
     if isinstance(given, xr.DataArray) and given.ndim == 1:
-        table = table.set_axis([given.name or 0], axis=1)
+        table = table.set_axis([given.name or "x1"], axis=1)
+    elif table.columns.equals(pd.RangeIndex(table.shape[1])):
+        table = table.set_axis([f"x{number + 1}" for number in table.columns], axis=1)
     return frame, _as_numbers(role, _aligned(role, table, frame.index))
 
 
@@ -142,7 +144,7 @@ def from_coordinates(data: xr.DataArray, given: Any) -> Any:
 def beside_grid(data: xr.DataArray, dim: Any, role: str, given: Any) -> tuple[xr.DataArray, tuple[str, ...]]:
     """The values for a grid along a last dimension ``covariate``, and the covariates' names."""
     if isinstance(given, xr.DataArray):
-        given = given.to_dataset(name=given.name or "0") if {*given.dims} <= {*data.dims} else given.to_pandas()
+        given = given.to_dataset(name=given.name or "x1") if {*given.dims} <= {*data.dims} else given.to_pandas()
     if not isinstance(given, xr.Dataset):
         beside = beside_table(pd.DataFrame({0: 0.0}, data.get_index(dim)), role, given)[1]
         assert beside is not None

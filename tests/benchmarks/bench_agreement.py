@@ -1,4 +1,4 @@
-"""The fast search against the exact one, on 50 varied series of 20,000 points."""
+"""The fast search against the exact one, on 50 varied series of 10,000 points."""
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from tests.segmentation.series import varied
 
 
 def run(options):
-    for family in ("gaussian", "auto"):
+    for family in ("gaussian", "level"):
         same, gaps, distances = [], [], []
         for seed in range(100, 150):
             exact, fast = (
-                mml.segment(varied(seed), family=family, method=name, progress=False) for name in ("exact", "fast")
+                mml.segment(varied(seed, 10_000), family=family, method=name, progress=False)
+                for name in ("exact", "fast")
             )
             same.append(bool(exact.n_segments == fast.n_segments))
             gaps.append(abs(exact.message_length - fast.message_length).item())

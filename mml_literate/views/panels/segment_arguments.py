@@ -93,7 +93,11 @@ class Questions:
 def data_of(result: xr.Dataset) -> Any:
     """The data of a result, with categories as their names."""
     if "cut" not in result:
-        return result["observed"]
+        role = result.attrs.get("beside")  # As coordinates, these follow a series that is picked from the grid.
+        given = result[role].to_dataset("covariate") if role == "covariates" else result[[role] if role else []]
+        return result["observed"].assign_coords(
+            {name: each.variable for name, each in given.items() if name not in result.dims}
+        )
     labels, columns = load_labels(result[result.attrs["dim"]]).rename(result.attrs["dim"]), {}
     for name, part in column_results(result):
         values = part["observed"].values
@@ -113,13 +117,12 @@ def _asked_of(result: xr.Dataset) -> dict[str, Any]:
         asked["min_change"] = ast.literal_eval(asked["min_change"])
     if result.attrs.get("period_given") == "None":
         asked["period"] = None
-    if "cut" not in result:
-        return asked
     if "cut_known" in result:
-        labels = load_labels(result[result.attrs["dim"]])[result["cut_known"].values]
+        dim, known = result.attrs["dim"], result["cut_known"]
+        labels = load_labels(result[dim])[known.any([other for other in known.dims if other != dim]).values]
         asked["known_cuts"] = [each if isinstance(each, int | float) else str(each) for each in labels.tolist()]
-    if beside := Beside.stored(result):
-        asked[beside.role] = list(beside.names) or beside.role
+    if role := result.attrs.get("beside"):
+        asked[role] = result["covariate"].values.tolist() if role == "covariates" else role
     return asked
 
 
@@ -143,7 +146,7 @@ def same_model(result: xr.Dataset) -> dict[str, Any]:
     """The arguments that hold a search to the model of a result. Another criterion has only one model."""
     if result.attrs["criterion"] != "mml":
         return {}
-    if np.any(result.get("held", False)) or np.any(result.get("seasonal", 0)):
+    if np.any(result["family"] == "spread") or np.any(result.get("held", False)) or np.any(result.get("seasonal", 0)):
         periods = np.unique(result.get("period_" if result.attrs["dim"] == "period" else "period", []))
         given = "period_given" in result.attrs
         return {"family": "auto"} | ({"period": periods[~np.isnan(periods)].tolist()} if given else {})

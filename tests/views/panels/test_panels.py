@@ -172,3 +172,19 @@ def test_a_codebook_that_cannot_exist_is_an_error_in_the_panel(reproduced):
     panel.set(best=True)
     reproduced(panel)
     assert panel["n_cuts"] == panel.result.n_cuts
+
+
+def test_a_reopened_result_keeps_what_was_given_beside_its_data():
+    rng, row = np.random.default_rng(0), np.arange(90)
+    area = xr.DataArray(np.where(row < 30, 100, 300) * [[1], [2]], dims=["site", "time"])
+    cube = area.copy(data=rng.poisson(area * np.where(row < 60, 0.1, 0.2)))
+    panel = mml.segment(cube, dim="time", exposure=area, family="poisson").mml.explore()
+    panel.set(series=2)
+    assert list(panel.result.cut) == [60]
+    y = rng.normal(0, np.where(row < 50, 1, 5))
+    panel = mml.segment(y, covariates=row).mml.explore()
+    panel.set(n_segments=3)
+    assert list(panel.result.covariate) == ["x1"]
+    panel = mml.segment(y, only="spread").mml.explore()
+    panel.set(min_change=20)
+    assert panel.result.n_segments == 1
