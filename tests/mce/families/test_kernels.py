@@ -165,6 +165,13 @@ def test_bundles_count_and_price_each_value(n, missing):
     np.testing.assert_allclose(lengths, 1 + by_place @ marks)
 
 
+def test_a_small_class_cannot_shrink_onto_tied_values():
+    attributes, x, _ = problem(6, [1.0])
+    x[0, :4], few = 0, np.arange(x.shape[1]) < 4
+    tied, rest = SimilarGaussians(attributes, x).fit(np.array([few, ~few], float), None).parameters[1][:, 0, 0]
+    assert tied > rest / 2 > 100 * ROUNDING
+
+
 def test_a_class_with_a_part_of_a_value_is_topped_up_from_the_table():
     attributes = problem(1, [1.0])[0]
     mean, variance = Gaussians(attributes, np.array([[2.0]])).fit(np.array([[0.25]]), None).parameters

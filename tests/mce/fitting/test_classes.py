@@ -41,15 +41,6 @@ def test_real_tables():
         assert result.n_classes == 3 and adjusted_rand_score(truth, result.label) >= 0.9
 
 
-def test_small_classes_do_not_gather_rows_that_tie_by_chance():
-    rng, truth = np.random.default_rng(0), np.arange(120) % 2
-    x = rng.normal(size=(120, 12)) @ (np.eye(12) + 0.5) + 40 * truth[:, None] * (np.arange(12) % 2)
-    x[rng.random(x.shape) < 0.5] = np.nan
-    x = np.where(np.isnan(x), np.nanmean(x[::2], axis=0) + 40 * truth[:, None] * (np.arange(12) % 2), x).round(6)
-    result = mml.cluster(x, covariance="full", rng=0)
-    assert result.sigma.min() > 0.05 and adjusted_rand_score(truth, result.group) > 0.9
-
-
 @pytest.mark.parametrize(
     ("form", "missing"),
     [("shared_diagonal", 0), ("diagonal", 0.15), ("shared_full", 0.15), ("full", 0), ("full", 0.15)],
