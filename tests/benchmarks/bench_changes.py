@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 import mml_literate as mml
 from tests.benchmarks.measure import report
 
-ROW, SEEDS = np.arange(200), 400
+ROW = np.arange(200)
 
 
 def slow(rng):
@@ -25,9 +25,9 @@ STEPS = {
 }
 
 
-def coverage(make):
+def coverage(make, trials):
     rng, held = np.random.default_rng(0), []
-    for _ in range(SEEDS):
+    for _ in range(trials):
         cut = rng.integers(50, 150)
         y, size = make(rng, cut <= ROW, rng.uniform(1, 3))
         for row in (table := mml.segment(y).mml.changes()).itertuples():
@@ -52,7 +52,7 @@ def regimes(rng):
 
 def run(options):
     for name, make in STEPS.items():
-        count, size, place = coverage(make)
+        count, size, place = coverage(make, 2000 if name == "white noise" else 400)
         report(
             f"a step in {name}, {count} with one cut: size / place held", f"{size:.1f} / {place:.1f}", "%", "92 to 99"
         )
