@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sklearn.datasets import load_iris
+from sklearn.datasets import load_iris, load_wine
 from sklearn.metrics import adjusted_rand_score
 
 import mml_literate as mml
@@ -32,6 +32,12 @@ def test_the_papers_problem(sd):
 def test_noise_is_one_class(shape):
     """The benchmark runs a hundred tables."""
     assert mml.cluster(np.random.default_rng(0).normal(size=shape), rng=0).n_classes == 1
+
+
+def test_the_three_grapes_hold_nearly_all_the_wines():
+    wines, grapes = load_wine(return_X_y=True)
+    result = mml.cluster(wines, rng=0)
+    assert result.weight[:3].sum() > 0.95 and adjusted_rand_score(grapes, result.label) > 0.85
 
 
 def test_real_tables():
