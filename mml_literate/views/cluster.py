@@ -138,7 +138,7 @@ def _draw_classes(result: xr.Dataset, ax: "Axes", x: Any, y: Any) -> None:
 
 # %% ../../nbs/views/06_cluster.ipynb #64f0eba7
 def plot_tree(result: xr.Dataset, ax: Any = None) -> "Axes":
-    """Draw the order in which the classes join into groups, and the depth of the valley that each join crosses."""
+    """Draw the order in which the classes join into groups, and the depth of what each join crosses."""
     result, ax = with_groups(result), panels(ax, [["tree"]], (7, 3.6))["tree"]
     levels, depths, colours = result["tree_group"].values, result["tree_depth"].values, _colours(result)
     order, k = np.lexsort(levels[::-1]), len(levels)
@@ -155,7 +155,7 @@ def plot_tree(result: xr.Dataset, ax: Any = None) -> "Axes":
     ax.set_yscale("symlog", linthresh=1)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.set_xticks(range(k), order, fontsize="x-small" if k > 15 else None)
-    ax.set(xlabel="class", ylabel="depth of the valley, nits", ylim=(-0.1, max(1.3 * y.max(), 1.2)))
+    ax.set(xlabel="class", ylabel="depth of valley or cliff, nits", ylim=(-0.1, max(1.3 * y.max(), 1.2)))
     ax.set_title(_title(result), loc="left")
     return ax
 

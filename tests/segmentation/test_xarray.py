@@ -146,7 +146,7 @@ def test_tasks_stay_small_whatever_the_chunks(chunks):
 def test_a_lazy_grid_is_computed_once_for_each_view(stations, monkeypatch, tmp_path):
     cube, calls, one_series = stations.expand_dims(x=5), [], grids._one_series
     plain = mml.segment(cube, dim="depth", family="trend")
-    monkeypatch.setattr(grids, "_one_series", lambda *arguments: calls.append(1) or one_series(*arguments))
+    monkeypatch.setattr(grids, "_one_series", lambda table, **rest: calls.append(1) or one_series(table, **rest))
     with dask.config.set({"array.chunk-size": 32 * 60 * 4}):
         lazy = mml.segment(cube.chunk(depth=7), dim="depth", family="trend")
     assert lazy.n_segments.chunks == ((2, 2, 1), (2,)) and not calls

@@ -37,7 +37,7 @@ def test_noise_is_one_class(shape):
 def test_the_three_grapes_hold_nearly_all_the_wines():
     wines, grapes = load_wine(return_X_y=True)
     result = mml.cluster(wines, rng=0)
-    assert result.weight[:3].sum() > 0.95 and adjusted_rand_score(grapes, result.label) > 0.85
+    assert (result.label < 3).mean() > 0.95 and adjusted_rand_score(grapes, result.label) > 0.85
 
 
 def test_real_tables():
