@@ -9,10 +9,10 @@ __all__ = ['distinct_gaps', 'recorded_step', 'detect_accuracy', 'hidden_variance
 import numpy as np
 
 from .lengths import Floats
-from .running import strict_kernel
+from .running import late_kernel
 
 # %% ../../nbs/core/06_accuracy.ipynb #7f00b4fb
-@strict_kernel
+@late_kernel
 def _common_step(gaps: Floats, noise: float) -> float:
     """The greatest common divisor of sorted gaps that are each uncertain by ``noise``, or 0 if they have none."""
     step, error, tested = gaps[0], noise, 0

@@ -14,7 +14,8 @@ import pytest
 from distributed import Client
 
 import mml_literate as mml
-from mml_literate.core import environment, running
+from mml_literate.core import accuracy, environment, running
+from mml_literate.segmentation.families import base
 from tests.packaging import builds
 
 PACKAGE = Path(mml.__file__).parent
@@ -109,3 +110,14 @@ def test_a_task_of_dask_opens_no_pool(monkeypatch):
     assert task.compute(scheduler="threads") == 1
     with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1", protocol="tcp"):
         assert task.compute() == 1 and running.thread_count() == 4
+
+
+def test_a_late_kernel_gives_the_same_bits_before_and_after_it_is_compiled():
+    rng = np.random.default_rng(0)
+    values = [rng.normal(10.0 ** rng.integers(-3, 9), 1, 40).round(rng.integers(0, 12)) for _ in range(50)]
+    for kernel, arguments in [
+        (base._moments, [(y, 1e-3) for y in values]),
+        (accuracy._common_step, map(accuracy.distinct_gaps, values)),
+    ]:
+        kernel(np.ones(30_000), 1e-9)
+        assert all(kernel(*each) == kernel.__wrapped__(*each) for each in arguments)

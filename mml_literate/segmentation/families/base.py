@@ -17,11 +17,11 @@ from typing import Any, Self
 import numpy as np
 
 from ...core.lengths import Floats, Integers
-from ...core.running import inlined, strict_kernel
+from ...core.running import inlined, late_kernel
 from .cuts import cut_penalty, structure_lengths
 
 # %% ../../../nbs/segmentation/families/02_base.ipynb #65b895ea
-@strict_kernel
+@late_kernel
 def _moments(values: Floats, accuracy: float) -> tuple[float, float]:
     unit, mean, squares = accuracy, 0.0, 0.0
     for value in values:  # Measure in the largest offset, because the square of 1e200 would overflow.
@@ -29,7 +29,8 @@ def _moments(values: Floats, accuracy: float) -> tuple[float, float]:
     for value in values:
         mean += (value - values[0]) / unit / values.size
     for value in values:
-        squares += ((value - values[0]) / unit - mean) ** 2
+        offset = (value - values[0]) / unit - mean
+        squares += offset * offset
     return values[0] + mean * unit, max(unit * math.sqrt(squares / max(values.size - 1, 1)), accuracy / math.sqrt(12))
 
 

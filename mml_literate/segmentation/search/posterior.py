@@ -18,7 +18,7 @@ from ...core.lengths import Floats, Integers, logplus_all, probabilities
 from ...core.running import kernel, thread_map
 from ...core.vector import vector_exp
 from ..families.base import Family, Model
-from .programme import Advance, Grid, best_cuts, portion, run_pass, silent
+from .programme import SHORT, Advance, Grid, best_cuts, portion, run_pass, silent
 from .tile import Tables
 
 # %% ../../../nbs/segmentation/search/03_posterior.ipynb #beec7fc3
@@ -123,6 +123,11 @@ def _cut_probabilities(
 def cut_probabilities(forward: Tables, backward: Tables, weights: Floats) -> Floats:
     """Probability of a cut at each node, when the orders have these weights."""
     found = np.zeros(len(forward.total))
+    if found.size <= SHORT + 1:  # The same sum in numpy, which spares a short series the compiling.
+        n_cuts, j = np.nonzero(np.tri(weights.size, k=-1) * (weights > 1e-12)[:, None])
+        lengths = forward.total[1:-1, j] + backward.total[-2:0:-1, n_cuts - 1 - j] - forward.total[-1, n_cuts]
+        found[1:-1] = np.exp(np.minimum(forward.log_widths[1:-1, None] - lengths, 0)) @ weights[n_cuts]
+        return np.minimum(found, 1.0)
     _cut_probabilities(forward.total, backward.total, forward.log_widths, weights, np.empty(weights.size), found)
     return np.minimum(found, 1.0)
 
