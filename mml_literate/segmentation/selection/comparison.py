@@ -15,6 +15,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers, logplus_all
 from ...core.running import thread_map
 from ..families.base import Model, Signal
+from ..families.covariates import Covariates
 from ..families.regression import Regression
 from ..search.posterior import run_passes
 from ..search.programme import Advance, Grid, best_cuts, portion, run_pass, silent
@@ -46,7 +47,7 @@ def _totals_by_rates(models: Sequence[Model], grid: Grid, n_cuts: float) -> Floa
         if cautious not in rates:
             penalties = np.array([model.penalty(count) for count in counts.tolist()])
             rates[cautious] = penalties, model.structure(int(counts[-1]) + 1)[counts] - penalties * counts
-        kin = family.phi if type(family) is Regression else family  # These differ only in their priors.
+        kin = family.phi if type(family) is Regression else str(id(family))  # These differ only in their priors.
         cells[kin] = cells.get(kin) or model.cells(grid.nodes)
         penalties, structure = rates[cautious]
         found.append((run_pass(model, grid, 0, penalties, prune=True, cells=cells[kin]).total[-1] + structure).min())
@@ -66,6 +67,10 @@ _FEW = 4  # So few rivals are all measured.
 _FEW_CUTS = 12
 
 
+def _phi(rival: Rival) -> float:
+    return rival.family.phi if isinstance(rival.family, Regression | Covariates) else 0.0
+
+
 def _pilot(rivals: list[Rival]) -> int:
     levels = [
         (getattr(each.family, "noise_share", 1), k) for k, each in enumerate(rivals) if each.family.name == "level"
@@ -78,7 +83,7 @@ def _first_look(rivals: list[Rival], signal: Signal, options: Options, cuts: Int
     nodes = np.union1d(cuts, np.arange(even + 1) * size // even)
     grid = Grid(nodes, Grid.at(nodes).widths)
     grid.widths[np.searchsorted(nodes, cuts)] = np.minimum(grid.widths[np.searchsorted(nodes, cuts)], 3)
-    phis, totals = np.array([getattr(rival.family, "phi", 0.0) for rival in rivals]), np.full(len(rivals), np.inf)
+    phis, totals = np.array([_phi(rival) for rival in rivals]), np.full(len(rivals), np.inf)
     for phi in sorted(set(phis.tolist())):
         numbers = np.flatnonzero(phis == phi)
         models = [options.model(rivals[number].family, signal) for number in numbers]
@@ -91,8 +96,7 @@ def _first_look(rivals: list[Rival], signal: Signal, options: Options, cuts: Int
 def _contenders(rivals: list[Rival], rough: Floats, n_cuts: int) -> list[int]:
     found, least = list[int](), dict[tuple[str, float], float]()
     for number in np.argsort(rough, kind="stable").tolist():
-        family = rivals[number].family
-        kin = least.setdefault((family.name, getattr(family, "phi", 0.0)), rough[number])
+        kin = least.setdefault((rivals[number].family.name, _phi(rivals[number])), rough[number])
         if len(rivals) <= _FEW or (rough[number] <= rough.min() + 6 + n_cuts and rough[number] <= kin + 1.5):
             found.append(number)
     return found
@@ -110,7 +114,7 @@ def _compare_short(rivals: list[Rival], signal: Signal, options: Options, rough:
     chosen = list(range(len(rivals))) if fixed else _contenders(rivals, rough, cuts.size)
     models = [options.model(rivals[number].family, signal) for number in chosen]
     if size <= _EXACT or fixed:
-        totals = np.array(thread_map(lambda model: _exact_total(model, options), models, size > 400))
+        totals = np.array(thread_map(lambda model: _exact_total(model, options), models, size > _EXACT))
     else:
         totals = _totals_by_rates(models, Grid.at(nodes_around(cuts, size)), cuts.size)
     return _measured(rough, chosen, totals + [rivals[number].length for number in chosen])

@@ -55,9 +55,9 @@ def excesses(column: Sequence[Contrast], level: Floats, min_change: Any, only: s
     for each in column:
         least = amount * (np.abs(each.before if each.kind in ("level", "rate") else level) if relative else 1)
         with np.errstate(all="ignore"):
-            excess = np.where(np.isnan(each.extent), np.inf, each.extent / least)
+            excess = np.where(np.isnan(each.extent) | (least == 0), np.inf, each.extent / least)
         found.append(np.where((each.z > 0) & (only is None or each.kind in KINDS[only]), excess, 0))
-    return np.array(found)
+    return np.nan_to_num(found)
 
 
 def levels_before(fit: Fitted) -> Floats:

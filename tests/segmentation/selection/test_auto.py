@@ -1,5 +1,7 @@
 """`segment` with no settings, on the kinds of series that trip other tools."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -153,3 +155,12 @@ def test_a_segment_too_short_for_a_variance_borrows_one():
     y[22:, 1] = np.nan
     result = mml.segment(y, family="trend")
     assert list(result.cut) == [20] and 0.5 < result.sigma[1, 1] < 1.5
+
+
+def test_a_family_of_ones_own_may_be_a_dataclass_among_rivals():
+    @dataclass
+    class Mine(mml.segmentation.Poisson):
+        phi: str = "no number"
+
+    counts = np.random.default_rng(0).poisson(np.repeat([2, 9], 50))
+    assert list(mml.segment(counts, family=[Mine(), "level", "trend"]).cut) == [50]
