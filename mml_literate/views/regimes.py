@@ -29,13 +29,13 @@ def _summaries(model: Model, edges: Integers) -> list[Floats]:
 
 def _with_more(model: Model, running: list[Floats], regimes: Integers, cells: list[Floats]) -> Floats:
     """Take the cells into these regimes' summaries, and give their lengths."""
-    lengths = np.zeros((len(cells[0]), TILE * (1 + regimes.size // TILE)))
+    lengths = []
     for low in range(0, regimes.size, TILE):
-        out = np.zeros((len(lengths), TILE))
+        out = np.zeros((len(cells[0]), TILE))
         for family, summaries, rows in zip(model.families, running, cells, strict=True):
             family.extend(summaries, regimes[low : low + TILE], rows, len(summaries), out)
-        lengths[:, low : low + TILE] = out
-    return lengths[-1, : regimes.size]
+        lengths.append(out[-1])
+    return np.concatenate(lengths)[: regimes.size]
 
 
 def _gathered(model: Model, cells: list[Floats], groups: list[list[int]]) -> list[list[int]]:

@@ -18,7 +18,7 @@ import xarray as xr
 
 from ...core.results import load_labels
 from ...segmentation.beside import Beside
-from ...segmentation.result import column_results
+from ...segmentation.result import column_results, giving_way
 from .controls import Entry, folded, look, menu, reveal
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
@@ -147,7 +147,7 @@ def same_model(result: xr.Dataset) -> dict[str, Any]:
     if result.attrs["criterion"] != "mml":
         return {}
     if np.any(result["family"] == "spread") or np.any(result.get("held", False)) or np.any(result.get("seasonal", 0)):
-        periods = np.unique(result.get("period_" if result.attrs["dim"] == "period" else "period", []))
+        periods = np.unique(result.get(giving_way("period", result.attrs["dim"]), []))
         given = "period_given" in result.attrs
         return {"family": "auto"} | ({"period": periods[~np.isnan(periods)].tolist()} if given else {})
     return {"family": _by_column(result, "family")} | ({"outliers": True} if result["outlier"].any() else {})
