@@ -15,7 +15,10 @@ MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for p
 METHODS = {"segmentation", "mce", "mmc", "smml"}
 BELOW = {"io": {"views", *METHODS}, "views": METHODS, "mmc": {"segmentation"}}
 # A method's own modules come first, then its subfolders. Each may import those after it.
-SUBFOLDERS = {"segmentation": ["paper", "selection", "search", "families"], "mce": ["chains", "fitting", "families"]}
+SUBFOLDERS = {
+    "segmentation": ["paper", "selection", "search", "parts", "families"],
+    "mce": ["chains", "fitting", "families"],
+}
 
 
 def imports(module):

@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from mml_literate.segmentation.families.parts import second_part
+from mml_literate.segmentation.families.two_parts import second_part
 from mml_literate.segmentation.saved_model import model_of
 from mml_literate.segmentation.search.posterior import partition_length
 from mml_literate.views.panels.live import LivePanel

@@ -58,6 +58,20 @@ def _on_commonest_grid(values: Floats, gaps: Floats) -> Floats:
     return values[np.abs(multiples - np.rint(multiples)) < 0.01]
 
 
+def _rescaled_step(values: Floats, gaps: Floats, fine: float) -> float | None:
+    """The step of a grid whose points were rounded to a ``fine`` one, as a converter's volts are, if there is one."""
+    distinct = np.unique(values[~np.isnan(values)])
+    distinct = distinct[np.r_[True, np.diff(distinct) > fine / 2]] - distinct[0]
+    step, between = float(gaps[gaps < gaps[0] + 1.5 * fine].mean()), np.diff(distinct)
+    for most in (4, 32, np.inf):  # The short gaps fix the step well enough to count the steps in the longer ones.
+        multiples = np.rint(between / step)
+        step = float(between[multiples <= most].sum() / multiples[multiples <= most].sum())
+    counts = np.r_[0, np.cumsum(multiples)]
+    step, origin = np.polyfit(counts, distinct, 1)
+    by_chance = (distinct.size - 2) * np.log(2 * fine / step)  # The log of the chance that all lie so near a grid.
+    return float(step) if np.abs(distinct - origin - step * counts).max() < fine and by_chance < -10 else None
+
+
 def recorded_step(values: Floats) -> float | None:
     """The step of the grid on which the values lie, or None if they lie on none or are all equal. NaN is skipped."""
     return _recorded_step(values, *distinct_gaps(values))
@@ -69,6 +83,8 @@ def _recorded_step(values: Floats, gaps: Floats, noise: float) -> float | None:
     step, count = _finest_step(values, gaps, noise), np.count_nonzero(~np.isnan(values))
     tied = count >= 20 and gaps.size < 0.9 * count
     if tied and (step is None or gaps[gaps.size // 2] > 2.5 * step):
+        if rescaled := _rescaled_step(values, gaps, step or float(gaps[0]) / 100):
+            return rescaled
         most = _on_commonest_grid(values, gaps)
         most_gaps, most_noise = distinct_gaps(most)
         if most.size >= 0.8 * count and most_gaps.size >= 4:

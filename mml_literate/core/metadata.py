@@ -66,7 +66,7 @@ def keep_coordinates(
     return result.assign_coords(coords)
 
 # %% ../../nbs/core/12_metadata.ipynb #0166911f
-_IN_DATA_UNITS = ("fitted", "mu", "sigma", "accuracy", "seasonal", "intercept")
+_IN_DATA_UNITS = ("fitted", "mu", "sigma", "accuracy", "seasonal", "effect", "intercept")
 
 
 def keep_attributes(result: xr.Dataset, data: xr.DataArray, dim: Hashable) -> xr.Dataset:
@@ -75,7 +75,9 @@ def keep_attributes(result: xr.Dataset, data: xr.DataArray, dim: Hashable) -> xr
     given = {"observed": own, result.attrs["dim"]: axis, "cut_label": {k: v for k, v in axis.items() if k != "axis"}}
     if "units" in own:
         per_unit = result.attrs.get("beside") in ("exposure", "trials")
-        given |= dict.fromkeys(("fitted", "seasonal") if per_unit else _IN_DATA_UNITS, {"units": own["units"]})
+        given |= dict.fromkeys(
+            ("fitted", "seasonal", "effect") if per_unit else _IN_DATA_UNITS, {"units": own["units"]}
+        )
         dated = data[dim].dtype.kind in "Mm" or has_calendar(data.get_index(dim))
         if (step := "day" if dated else str(axis.get("units", "")).split(" since ")[0]) and not per_unit:
             given["slope"] = {"units": f"{own['units']} / {f'({step})' if ' ' in step else step}"}

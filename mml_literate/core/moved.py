@@ -55,17 +55,33 @@ MOVED = {
     "segmentation.draws": "segmentation.search.draws",
     "segmentation.experiments": "segmentation.paper.experiments",
     "segmentation.explain": "segmentation.selection.all_columns segmentation.search.exact_or_fast",
+    "segmentation.families.parts": "segmentation.families.two_parts",
     "segmentation.family": "segmentation.families.base",
     "segmentation.fast": "segmentation.search.fast",
     "segmentation.front": "segmentation.segment_function",
     "segmentation.gaussian": "segmentation.families.gaussian",
     "segmentation.grouping": "segmentation.families.cuts",
     "segmentation.imprecise": "segmentation.paper.mmlob",
-    "segmentation.outliers": "segmentation.selection.outliers",
+    "segmentation.outliers": "segmentation.parts.outliers",
     "segmentation.posterior": "segmentation.search.posterior",
     "segmentation.race": "segmentation.selection.one_column segmentation.selection.options",
     "segmentation.regression": "segmentation.families.regression",
-    "segmentation.rivals": "segmentation.selection.rivals",
+    "segmentation.rivals": "segmentation.selection.presets",
+    "segmentation.selection.alternation": "segmentation.selection.price",
+    "segmentation.selection.candidates": "segmentation.parts.base",
+    "segmentation.selection.clock": "segmentation.parts.clock",
+    "segmentation.selection.comparison": "segmentation.selection.price",
+    "segmentation.selection.estimation": "segmentation.parts.mixture",
+    "segmentation.selection.fitted": "segmentation.selection.loop",
+    "segmentation.selection.holds": "segmentation.parts.holds",
+    "segmentation.selection.noise_fit": "segmentation.parts.noise_fit",
+    "segmentation.selection.outliers": "segmentation.parts.outliers",
+    "segmentation.selection.periods": "segmentation.parts.periods",
+    "segmentation.selection.predictors": "segmentation.parts.predictors",
+    "segmentation.selection.rivals": "segmentation.selection.presets",
+    "segmentation.selection.season": "segmentation.parts.season",
+    "segmentation.selection.starts": "segmentation.selection.loop",
+    "segmentation.selection.symptoms": "segmentation.parts.residuals",
     "segmentation.states": "segmentation.families.categories",
     "segmentation.survey": "segmentation.search.rough",
     "segmentation.sweep": "segmentation.search.programme",
@@ -91,7 +107,7 @@ RENAMED = {
     "mce.selective": {"SelectiveGaussians": "SelectedGaussians"},
     "segmentation.explain": {"Explanation": "Segmentation", "explain": "segment_by_mml"},
     "segmentation.posterior": {"Sweeps": "Passes", "run_sweeps": "run_passes"},
-    "segmentation.race": {"Race": "ColumnChoice", "race": "choose_for_column"},
+    "segmentation.race": {"Race": "Choice", "race": "choose_for_column"},
     "segmentation.survey": {"Survey": "RoughSearch", "survey": "rough_search"},
     "segmentation.sweep": {"sweep": "run_pass"},
     "segmentation.verdict": {"Verdict": "CriterionSegmentation", "judge": "best_by_criterion"},
@@ -131,6 +147,6 @@ def _former_child(package: str, otherwise: Any, name: str) -> Any:
 def keep_former_paths() -> None:
     """Make each former module importable, and an attribute of its package."""
     sys.meta_path.append(_Finder())
-    for package in {former.partition(".")[0] for former in MOVED}:
+    for package in {former.rpartition(".")[0] for former in MOVED}:
         names = vars(import_module(_PREFIX + package))
         names["__getattr__"] = partial(_former_child, package, names.get("__getattr__"))

@@ -116,7 +116,9 @@ def segment_by(
     def job(k: int) -> tuple[str, dict[str, Any]]:
         own = rows[filled[k]]
         cuts = Positions(cut for cut in np.unique(np.searchsorted(places[own], known)).tolist() if 0 < cut < own.size)
-        its = {"data": data.iloc[own], "known_cuts": cuts} | ({beside.role: beside.take(own)} if beside else {})
+        its = {"data": data.iloc[own], "known_cuts": cuts} | (
+            {beside.role.split()[0]: beside.take(own)} if beside else {}
+        )
         return str(names[filled[k]]), shared | its
 
     with progress_bar(len(filled), "segment", arguments["progress"]) as advance:

@@ -25,10 +25,10 @@ from ..core.results import load_labels, make_result, store_labels
 from ..core.running import Progress, checkpoint, progress_bar, thread_map
 from .beside import Beside, beside_grid
 from .known import known_positions
-from .result import fit_of
+from .result import covariate_variables, fit_of, periods_of
 from .search.programme import silent
 from .selection.all_columns import Segmenter
-from .selection.options import Options
+from .selection.options import Options, setting_of
 from .series import index_time, make_series, with_index
 
 # %% ../../nbs/segmentation/03_grids.ipynb #1a4d67ee
@@ -46,7 +46,23 @@ _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "seasonal": (np.float64, np.nan, ("time", "column")),
     "period": (np.float64, np.nan, ("column",)),
     "cut_saving": (np.float32, np.nan, ("time", "column")),
+    "model": ("U200", "", ("column",)),
 }
+_OF_TERMS: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
+    "effect": (np.float64, np.nan, ("time", "column")),
+    "rate_factor": (np.float64, np.nan, ("time", "column")),
+}
+_OF_COVARIATES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
+    "shared_coefficient": (np.float64, np.nan, ("covariate", "column")),
+    "own_coefficient": (np.bool_, False, ("covariate", "column")),
+}
+
+
+def _variables(options: Options, names: Sequence[str], covariates: Sequence[str]) -> dict[str, Any]:
+    """The variables of a grid. Those that its options could not fill are left out."""
+    terms = covariates or options.periods or any(setting_of(options.family, name, "auto") == "auto" for name in names)
+    terms = terms and options.criterion == "mml"
+    return _VARIABLES | (_OF_TERMS if terms else {}) | (_OF_COVARIATES if covariates else {})
 
 
 def _column(name: str, values: NDArray[Any]) -> Column:
@@ -73,7 +89,9 @@ def _one_series(
     series = make_series([columns[number] for number in used], time, options.family, accuracy, beside)
     order = options.n_segments and min(options.n_segments, max(series.rows.size // (options.min_size or 3), 1))
     segmentation = segmenter(
-        series.signals, options if order == options.n_segments else replace(options, n_segments=order), silent
+        series.signals,
+        series.told(options if order == options.n_segments else replace(options, n_segments=order)),
+        silent,
     )
     fit = fit_of(series, segmentation)
     return {
@@ -88,8 +106,15 @@ def _one_series(
         "fitted": fit.fitted.T,
         "outlier": fit.outlier.T,
         "seasonal": fit.seasonal.T,
-        "period": [max(choice.periods, default=np.nan) for choice in segmentation.choices],
+        "period": [max(periods_of(winner), default=np.nan) for winner in segmentation.winners],
         "cut_saving": fit.saving.T,
+        "model": [winner.words() for winner in segmentation.winners],
+        "effect": fit.effect.T,
+        "rate_factor": fit.rate_factor.T,
+        **{
+            name: np.transpose(rows)
+            for name, rows in covariate_variables(segmentation, len(beside.names) if beside else 0).items()
+        },
         "used": used,
     }
 
@@ -123,11 +148,12 @@ def _block(
     progress: Progress,
     threaded: bool,
 ) -> tuple[NDArray[Any], ...]:
-    """Segment an array whose last two axes are time and column. Those of ``besides`` are time and covariate."""
-    outer, sizes = block.shape[:-2], {"time": time.size, "column": len(names)}
+    """Segment an array whose last two axes are time and column. Those of ``besides`` are time and what is given."""
+    outer, sizes = block.shape[:-2], {"time": time.size, "column": len(names), "covariate": len(covariates)}
+    variables = _variables(options, names, covariates)
     out = {
         name: np.full((*outer, *map(sizes.__getitem__, dims)), blank, kind)
-        for name, (kind, blank, dims) in _VARIABLES.items()
+        for name, (kind, blank, dims) in variables.items()
     }
     places = list(np.ndindex(outer))
     besides = None if besides is None else np.broadcast_to(besides, (*outer, *besides.shape[-2:]))
@@ -142,7 +168,7 @@ def _block(
 
         def fill(number: int, results: list[dict[str, Any]]) -> None:
             for place, found in zip(places[number * step : (number + 1) * step], results, strict=True):
-                for name, (_, _, dims) in _VARIABLES.items() if found else ():
+                for name, (_, _, dims) in variables.items() if found else ():
                     if "column" in dims:
                         out[name][place][..., found["used"]] = found[name]
                     else:
@@ -172,6 +198,12 @@ def _task_chunks(data: xr.DataArray, dim: Hashable) -> dict[Hashable, int]:
     return chunks
 
 
+def _side_by_side(arrays: Sequence[xr.DataArray]) -> xr.DataArray:
+    """What was given beside a grid as one array, along ``_beside``."""
+    spread = [each.broadcast_like(other.isel(covariate=0)) for each, other in zip(arrays, arrays[::-1], strict=True)]
+    return xr.concat(spread, "covariate").rename(covariate="_beside")
+
+
 def segment_each(
     data: xr.DataArray,
     dim: Hashable,
@@ -181,49 +213,53 @@ def segment_each(
     accuracy: Any,
     period: Any,
     known_cuts: Any,
-    given: tuple[str, Any],
+    roles: Mapping[str, Any],
     progress: Progress,
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
     """Segment each series of an array whose dimension ``column`` holds the columns that share cuts."""
-    if taken := sorted(({*_VARIABLES, "observed"} - {"period"}).intersection(map(str, data.dims))):
+    if taken := sorted(({*_VARIABLES, "observed"} - {"period", "model"}).intersection(map(str, data.dims))):
         raise ValueError(f"The result uses the name {taken[0]!r}; rename that dimension of the data.")
     labels, label_attrs = store_labels(data.get_index(dim))
     lazy = data.chunks is not None
     source = data.chunk(_task_chunks(data, dim)) if lazy else data
-    core = [[dim if name == "time" else name for name in dims] for _, _, dims in _VARIABLES.values()]
     index = load_labels(data[dim]) if "timezone" in data[dim].attrs else data.get_index(dim)
     time = index_time(index)
-    role, (besides, covariates) = given[0], beside_grid(data, dim, *given) if given[0] else (None, ())
-    inputs = [source]
-    if besides is not None:
+    given = {role: beside_grid(data, dim, role, values) for role, values in roles.items()}
+    covariates = given["covariates"][1] if "covariates" in given else ()
+    options = with_index(replace(options, brief=True), index, time, period, known_cuts)
+    wanted, inputs = _variables(options, names, covariates), [source]
+    core = [[dim if name == "time" else name for name in dims] for _, _, dims in wanted.values()]
+    if given:
+        besides = _side_by_side([each for each, _ in given.values()])
         chunks = {name: source.chunksizes.get(name, -1) for name in besides.dims} if lazy else None
         inputs.append(besides.chunk(chunks) if lazy else besides.compute())
     shared = {
-        "role": role,
+        "role": " ".join(roles),
         "covariates": covariates,
         "time": time,
         "names": names,
         "segmenter": segmenter,
-        "options": with_index(replace(options, brief=True), index, time, period, known_cuts),
+        "options": options,
         "accuracy": accuracy,
     }
     arrays = xr.apply_ufunc(
         _block,
         *inputs,
         kwargs=shared | {"progress": False if lazy else progress, "threaded": not lazy},
-        input_core_dims=[[dim, "column"], [dim, "covariate"]][: len(inputs)],
+        input_core_dims=[[dim, "column"], [dim, "_beside"]][: len(inputs)],
         output_core_dims=core,
         dask="parallelized",
-        output_dtypes=[np.dtype(kind) for kind, _, _ in _VARIABLES.values()],
+        output_dtypes=[np.dtype(kind) for kind, _, _ in wanted.values()],
+        dask_gufunc_kwargs={"output_sizes": {"covariate": len(covariates)}} if covariates else None,
         keep_attrs=False,
     )
-    variables = {name + "_" * (name in data.dims): each.variable for name, each in zip(_VARIABLES, arrays, strict=True)}
+    variables = {name + "_" * (name in data.dims): each.variable for name, each in zip(wanted, arrays, strict=True)}
     variables["observed"] = xr.Variable(data.dims, source.data)
     coords: dict[str, Any] = {str(dim): (dim, labels, label_attrs)}
-    if besides is not None:
-        variables[role] = (besides if covariates else besides.squeeze("covariate")).variable
-        coords |= {"covariate": np.array(covariates)} if covariates else {}
+    for role, (values, _) in given.items():
+        variables[role] = (values if role == "covariates" else values.squeeze("covariate")).variable
+    coords |= {"covariate": np.array(covariates)} if covariates else {}
     if known := known_positions(known_cuts, index):
         variables["cut_known"] = xr.Variable(dim, np.isin(np.arange(time.size), known))
     result = make_result("segment", variables, coords, {**settings, "dim": str(dim)})

@@ -20,7 +20,7 @@ from ..core.columns import as_frame, read_columns
 from ..core.results import load_labels
 from ..core.running import Progress, progress_bar
 from ..core.tables.series_table import series_table
-from .beside import beside_table, from_coordinates, one_role
+from .beside import beside_table, from_coordinates, given_roles
 from .by import check_grid, segment_by
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
@@ -29,7 +29,7 @@ from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
 from .result import label_result, with_metadata
 from .selection.all_columns import Segmenter, segment_by_mml
 from .selection.options import Options, by_column
-from .selection.rivals import check_family
+from .selection.presets import check_family
 from .selection.wanted import KINDS, read_change, segment_as_wanted
 from .series import index_time, make_series, with_index
 
@@ -135,8 +135,9 @@ def segment(
         The model of a segment: "level", "trend", "level_ar1", "trend_ar1", "poisson", "geometric", "bernoulli",
         "multistate", "von_mises", "negative_binomial", "gaussian" (the paper's), or your own; or one of "mixture",
         "drift", "autoregressive", "rhythm", "histogram" and "correlated", which first fit something that all segments
-        share. ``trials`` adds "binomial", and ``covariates`` takes "regression" or "regression_ar1".
-        "auto" compares those that suit the data, and a list compares its members. A mapping gives one for each column.
+        share. Each is a preset of the parts that "auto" combines. ``trials`` adds "binomial", and
+        ``covariates`` adds "regression" and "regression_ar1". A list compares its members, and a mapping gives one
+        for each column.
     criterion : {"mml", "mmlob", "aic", "bic", "mdl", "least_squares"}
         "mml" is MML-I. The others fit Gaussian segments by an exact search, and report their own value as lengths.
         "mmlob" states cuts imprecisely, and is a reconstruction. "least_squares" needs ``n_segments``.
@@ -176,7 +177,8 @@ def segment(
         For counts: the population, distance or time behind each, or the number of trials of which it is the
         successes. The segments then have a ``rate`` for each unit. A string names a column or a coordinate.
     covariates : table, array, str or list of str, optional
-        Values on which the data depend. Each segment has its own ``intercept`` and ``coefficient``.
+        Values on which the data depend. Under "auto" a ``coefficient`` is shared by the segments, unless a change in it
+        shortens the message.
 
     Returns
     -------
@@ -196,22 +198,22 @@ def segment(
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
     given |= {"min_change": min_change, "only": only}
-    role, values = one_role(exposure=exposure, trials=trials, covariates=covariates)
+    roles = given_roles(exposure=exposure, trials=trials, covariates=covariates)
     if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
         for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates"):
             if arguments[name] is not None and not isinstance(arguments[name], Positions):
                 raise ValueError(f"criterion={criterion!r} cannot use {name}=; drop it, or use criterion='mml'.")
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
     settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
-    settings |= {"min_change": min_change, "only": only, "beside": role or None}
+    settings |= {"min_change": min_change, "only": only, "beside": " ".join(roles) or None}
     if isinstance(data, xr.DataArray):
-        values = from_coordinates(data, values)
+        roles = {role: from_coordinates(data, values) for role, values in roles.items()}
         (array, dim), single = _arrange(data, dim, joint), not joint
         names = list(map(str, array["column"].values))
         if array.ndim > 2:
             check_grid(array, by)
             options_ = _options(names, accuracy, **given)
-            result = segment_each(array, dim, names, *options_, period, known_cuts, (role, values), progress, settings)
+            result = segment_each(array, dim, names, *options_, period, known_cuts, roles, progress, settings)
             result = result.squeeze("column", drop=True).assign_attrs(name=names[0]) if single else result
             return with_metadata(result, data, dim, joint)
         index = load_labels(array[dim]).rename(dim) if "timezone" in array[dim].attrs else array.get_index(dim)
@@ -221,7 +223,7 @@ def segment(
     else:
         frame = as_frame(data, "points")
         single = frame.shape[1] == 1 and not hasattr(data, "columns")
-    frame, beside = beside_table(frame, role, values)
+    frame, beside = beside_table(frame, roles)
     frame, keys, rows = series_table(frame, by, family, isinstance(data, xr.DataArray))
     beside = beside and beside.take(rows)
     if keys:
@@ -231,7 +233,7 @@ def segment(
     series = make_series(columns, index_time(frame.index), options.family, accuracy, beside)
     options = with_index(options, frame.index, series.time, period, known_cuts)
     with progress_bar(1.0, "segment", progress) as advance:
-        segmentation = segmenter(series.signals, options, advance)
+        segmentation = segmenter(series.signals, series.told(options), advance)
     if segmentation.capped(options):
         warn(f"max_segments={max_segments} binds: more segments may explain the data better; raise it or leave it out.")
     result = label_result(series, segmentation, frame.index, single, settings)

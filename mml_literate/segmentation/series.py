@@ -23,8 +23,9 @@ from .beside import Beside, check_beside
 from .families.base import Signal
 from .families.categories import Multistate
 from .known import known_positions
-from .selection.clock import YEAR, Clock, read_periods
+from .parts.clock import YEAR, Clock, read_periods
 from .selection.options import Options, setting_of
+from .selection.presets import holds_counts
 
 # %% ../../nbs/segmentation/01_series.ipynb #430966e4
 def index_time(index: pd.Index) -> Floats:
@@ -87,6 +88,12 @@ class Series:
     def rows(self) -> Integers:
         return self.signals[0].rows
 
+    def told(self, options: Options) -> Options:
+        """The options with this series' covariates."""
+        if not self.beside or not self.beside.names:
+            return options
+        return replace(options, covariates=self.beside.covariates, covariate_names=self.beside.names)
+
 
 def _as_categories(column: Column) -> Column:
     codes, states = pd.factorize(column.values, sort=True)
@@ -112,10 +119,12 @@ def make_series(
             kept.append(_as_categories(column) if states and column.kind != "category" else column)
         seen |= present
     if not kept:
-        lacks = f", or has no {beside.role}" if beside else ""
+        lacks = f", or has no {' or '.join(beside.role.split())}" if beside else ""
         raise ValueError(f"Every value is missing{lacks}; give at least one value.")
     if beside and all(column.kind == "category" for column in kept):
-        raise ValueError(f"{beside.role}= goes with numbers, but {kept[0].name!r} holds categories; drop it.")
+        raise ValueError(
+            f"{beside.role.split()[0]}= goes with numbers, but {kept[0].name!r} holds categories; drop it."
+        )
     if len(kept) < len(columns):
         empty = [column.name for column in columns if all(column.name != other.name for other in kept)]
         warn(f"Every value is missing in {', '.join(map(repr, empty))}, which is left out.")
@@ -123,7 +132,7 @@ def make_series(
     signals, places = [], slice(None) if rows.size == time.size else rows
     for column in kept:
         step = setting_of(accuracy, column.name, None)
-        if column.kind == "category":
+        if column.kind == "category" or holds_counts(setting_of(family, column.name, "auto")):
             step = 1.0
         values = np.where(beside.usable, column.values, np.nan) if beside and not column.states else column.values
         values = np.require(values[places], requirements=["C", "W"])  # One type of array, so one compilation.

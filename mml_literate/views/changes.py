@@ -17,9 +17,10 @@ import xarray as xr
 
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
-from ..segmentation.families.parts import savings
+from ..segmentation.families.base import Signal
+from ..segmentation.families.two_parts import savings
 from ..segmentation.result import column_results
-from ..segmentation.saved_model import level_of, model_of, rows_of, set_apart, signal_of
+from ..segmentation.saved_model import level_of, model_of, rate_factor, rows_of, set_apart, signal_of
 from ..segmentation.search.windows import windows
 from ..segmentation.selection.contrasts import CLEAR, Contrast, Fitted, contrasts, strengths
 from ..segmentation.selection.options import setting_of
@@ -80,14 +81,32 @@ def _described(
     }
 
 
+def _coefficients(part: xr.Dataset) -> tuple[Any, Any]:
+    """Which covariates have a coefficient in each segment, and the shared ones. Up to release 0.2.0 all had."""
+    if "own_coefficient" in part:
+        return part["own_coefficient"].values, part["shared_coefficient"].values
+    return np.ones(np.size(part.coords.get("covariate", [])), bool), ()
+
+
+def _growth(part: xr.Dataset, signal: Signal, places: Integers) -> Floats | float:
+    """The factor by which any steady growth of a rate has brought it to each cut."""
+    if (factor := rate_factor(part)) is None:
+        return 1.0
+    there = part.isel({part.attrs["dim"]: signal.rows[places]})
+    steady = there["fitted"] - there["seasonal"] - np.nan_to_num(np.asarray(there.get("effect", 0.0)))
+    return np.nan_to_num((steady / there["fitted"]).values * factor[signal.rows[places]], nan=1.0)
+
+
 def _one_series(result: xr.Dataset, labels: pd.Index, family: Any) -> pd.DataFrame:
     time, rows, cuts = index_time(labels), rows_of(result), 1 + np.flatnonzero(np.diff(result["label"].values))
-    edges, fits = np.concatenate([[0], np.searchsorted(rows, cuts), [rows.size]]), []
+    edges, fits, growths = np.concatenate([[0], np.searchsorted(rows, cuts), [rows.size]]), [], []
     for name, part in column_results(result):
         if part["family"] != "":
             signal = set_apart(part, signal_of(name, part, time, rows))
-            fits.append(Fitted(str(part["family"].item()), signal, level_of(part, signal), edges))
+            fits.append(Fitted(str(part["family"].item()), signal, level_of(part, signal), edges, *_coefficients(part)))
+            growths.append(_growth(part, signal, edges[1:-1]))
     found = contrasts(fits, list(map(str, np.ravel(result.coords.get("covariate", [])))))
+    found = [[each.times(growth) for each in column] for column, growth in zip(found, growths, strict=True)]
     ranks = [_ranks(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     saved, best = _savings(result, cuts, family), np.array([each.max(axis=0) for each in ranks])
     known = result["cut_known"].values[cuts] if "cut_known" in result else np.zeros(cuts.size, bool)

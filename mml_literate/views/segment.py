@@ -17,16 +17,17 @@ from ..core.checks import check_count, check_limit, check_rng
 from ..core.lengths import Integers, probabilities
 from ..core.results import load_labels
 from ..segmentation.beside import Beside
-from ..segmentation.families.base import Model, fitted_between
-from ..segmentation.families.parts import second_part
-from ..segmentation.result import column_results, recode, with_beside
-from ..segmentation.saved_model import model_of, signal_of
+from ..segmentation.families.base import Model
+from ..segmentation.families.two_parts import second_part
+from ..segmentation.parts.counts import OF_COUNTS
+from ..segmentation.parts.outliers import value_lengths
+from ..segmentation.result import column_results, recode
+from ..segmentation.saved_model import model_of, signal_of, with_terms_of
 from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
-from ..segmentation.selection.outliers import value_lengths
-from ..segmentation.selection.rivals import OF_COUNTS
 from ..segmentation.series import index_time
+from ..segmentation.shared_terms import level_at
 from .changes import changes  # noqa: F401
 from .regimes import regime_numbers
 from .segment_plot import plot  # noqa: F401
@@ -57,7 +58,9 @@ def _estimates(part: xr.Dataset) -> dict[str, Any]:
         modes = [None if np.isnan(code) else states[int(code)] for code in part["mode"].values]
         used = np.flatnonzero(~np.isnan(chance[0]))
         return {"mode": modes} | {f"P({states[state]})": chance[:, state] for state in used}
-    hidden = ("start", "stop", *_IMPLIED.get(family, ()))
+    hidden = {"start", "stop", *_IMPLIED.get(family, ())} - (
+        {"slope"} if np.any(np.abs(part.get("slope", 0)) > 0) else set()
+    )
     found = {str(name): values for name, values in part.data_vars.items() if values.dims == ("segment",)}
     if "coefficient" in part and "covariate" in part.coords:
         found |= {
@@ -144,18 +147,15 @@ def parts(result: xr.Dataset, cuts: Sequence[int] | None = None, *, family: Any 
     places = _places(result, model, result["cut"].values.tolist() if cuts is None else cuts)
     total, second = float(result["overhead"]) + partition_length(model, places), second_part(model, places)
     edges, time = model.rows_at(np.r_[0, places, model.size]), index_time(load_labels(result[dim]))
-    sizes, fitted = np.diff(np.r_[0, model.signals[0].rows[edges[1:-1]], time.size]), []
+    fitted = []
     for (name, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
         if (wild := part["outlier"].values[signal.rows]).any():
             second += value_lengths(signal_of(name, part, time, signal.rows).values[wild], signal).sum()
-        named = own.describe(signal, edges)
-        level = fitted_between(own, signal, edges, named, time, sizes, signal.rows)
+        level = level_at(own, signal, edges, own.describe(signal, edges), time, beside)
         if signal.states:
             fitted.append(recode(level, signal.states, part["state"].values.tolist()))
         else:
-            fitted.append(
-                (with_beside(level, named, sizes, beside) if beside else level) + np.asarray(part.get("seasonal", 0))
-            )
+            fitted.append(with_terms_of(part, beside.in_counts(level) if beside else level))
     like = result["fitted"].transpose(dim, ...)
     found = {"first_part": total - second, "second_part": second, "message_length": total}
     return xr.Dataset(found | {"fitted": like.copy(data=np.transpose(fitted).reshape(like.shape))})

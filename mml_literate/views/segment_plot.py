@@ -15,8 +15,8 @@ import xarray as xr
 from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
+from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.result import column_results, giving_way
-from ..segmentation.selection.rivals import OF_COUNTS
 from .regimes import regime_numbers
 from .style import BLUE, GREY, PALETTE, VERMILION, panels, plain
 
@@ -72,8 +72,9 @@ def _band(part: xr.Dataset, family: str) -> Floats:
 def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floats) -> None:
     """Each segment's level, and about it the season, if there is one, or else a band."""
     observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
-    level = fitted - np.asarray(part.get("seasonal", 0.0))
-    if family in ("drift", "spread") or family.startswith("regression"):
+    level = fitted - np.asarray(part.get("seasonal", 0.0)) - np.nan_to_num(np.asarray(part.get("effect", 0.0)))
+    wiggles = bool(np.any(part.get("own_coefficient", family.startswith("regression"))))
+    if wiggles or family in ("drift", "spread") or "rate_factor" in part:
         places = np.concatenate([ends, _visible(level)])
         order = np.argsort(places, kind="stable")
         ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
@@ -82,7 +83,7 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
     if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
         low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
         line = (line - low) % (2 * np.pi) + low
-    ax.plot(x[ends], line, color=BLUE, linewidth=1 if family.startswith("regression") else 2, zorder=3)
+    ax.plot(x[ends], line, color=BLUE, linewidth=1 if wiggles else 2, zorder=3)
     if np.any(level != fitted, where=~np.isnan(fitted)):
         shown = _visible(fitted)
         ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
@@ -93,12 +94,17 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
 
 # %% ../../nbs/views/04_segment_plot.ipynb #1da1fb0f
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
-    family, role = str(part["family"].item()), part.attrs.get("beside")
-    if role in ("exposure", "trials") and family != "multistate":
+    family, role = str(part["family"].item()), part.attrs.get("beside", "").removesuffix("covariates").strip()
+    if role and family != "multistate":
         per, name = part[role].where(part[role] > 0), f"{'count' if name == '0' else name} / {role}"
-        part = part.assign({each: part[each] / per for each in ("observed", "fitted", "seasonal")})
+        part = part.assign(
+            {each: part[each] / per for each in ("observed", "fitted", "seasonal", "effect") if each in part}
+        )
         if (
-            not part["seasonal"].fillna(0).any() and family != "drift"
+            not part["seasonal"].fillna(0).any()
+            and family != "drift"
+            and "covariates" not in part
+            and "rate_factor" not in part
         ):  # The line goes on where the exposure is missing.
             part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
     observed = part["observed"].values

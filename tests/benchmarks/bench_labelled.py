@@ -15,7 +15,7 @@ from tests.benchmarks.measure import report
 from tests.segmentation.scores import covering, f1
 
 # How near a cut must be to a label; otherwise it is 1% of the series.
-MARGINS = {"latency": 2, "pump": 30, "copy_number": 5}
+MARGINS = {"latency": 2, "pump": 30, "copy_number": 5, "gnss": 10, "activity": 50, "channels": 2, "power": 5}
 
 
 def pelt(table):

@@ -32,6 +32,7 @@ def test_a_saved_result_opens_whole(name):
 def test_the_call_still_works_and_closed_forms_keep_their_cuts_and_odds(name):
     (data, options), saved = CASES[name], xr.load_dataset(SAVED / f"segment-{name}.nc")
     result = mml.segment(data, **options)
-    assert {each for each in saved.variables if not each.startswith("guide")} <= {*result.variables}
+    of_the_winner = () if name in CLOSED else ("guide_residual", "guide_scale", "slope", "phi")
+    assert {*saved.variables} <= {*result.variables, *of_the_winner}
     for variable in ("cut", "family", "order_probability", "cut_probability") if name in CLOSED else ():
         xr.testing.assert_allclose(result[variable], saved[variable], atol=1e-9)

@@ -12,7 +12,9 @@ from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 import mml_literate as mml
+from mml_literate.segmentation import Signal
 from mml_literate.segmentation.families.cuts import structure_lengths
+from mml_literate.segmentation.families.exposure import per_unit, widening
 from tests.segmentation import oracles
 
 ROW = np.arange(200)
@@ -122,7 +124,10 @@ def test_rates_against_enumeration(role):
 
     result = mml.segment(y, family="binomial" if role == "trials" else "poisson", **{role: e})
     found = check_enumeration(result, oracles.table(cost, 14))
-    assert result.message_length == pytest.approx(found[tuple(result.cut.values)]) and 3 < result.first_part < 15
+    assert result.message_length - result.overhead + widening(per_unit(Signal.of(y, 1), e, False)) == pytest.approx(
+        found[tuple(result.cut.values)]
+    )
+    assert 3 < result.first_part < 15
 
 
 @pytest.mark.parametrize("excess", [0, 3])
@@ -226,7 +231,9 @@ def test_coefficients_with_gaps_categories_and_an_outlier(tmp_path):
         5e3 + np.where(ROW < 90, -2, -4) * (table["price"] - 1e3) + 30 * (table["day"] == "work"), 5
     )
     table.loc[3, "price"], table.loc[7, "sold"], table.loc[8, "day"], table.loc[150, "sold"] = np.nan, np.nan, None, 4e3
-    result = reloaded(mml.segment(table, covariates=["price", "day"]), tmp_path).squeeze("column")
+    result = reloaded(
+        mml.segment(table, covariates=["price", "day"], family="regression", outliers=True), tmp_path
+    ).squeeze("column")
     assert abs(result.cut.item() - 90) <= 2 and list(result.covariate) == ["price", "day=work"] and result.outlier[150]
     rows = table[: result.cut.item()].dropna()
     plain = np.linalg.lstsq(np.c_[np.ones(len(rows)), rows["price"], rows["day"] == "work"], rows["sold"])[0]
@@ -270,7 +277,7 @@ COUNTS, X = [3, 0, 5, 2, 4, 1, 2, 6], np.arange(8.0) ** 2
         ({"covariates": {"a": X, "b": 1 - 2 * X}}, "'b' is collinear with 'a'"),
         ({"covariates": np.ones(8)}, "constant"),
         ({"covariates": np.eye(8)[:, :7]}, "needs 9"),
-        ({"covariates": X, "family": "poisson"}, "takes no covariates"),
+        ({"covariates": X, "family": "geometric"}, "takes no covariates"),
         ({"known_cuts": 8}, "not in the index"),
         ({"known_cuts": "May"}, "not in the index"),
         ({"known_cuts": 0}, "first row"),

@@ -46,18 +46,18 @@ def _columns(typed: Sequence[str], names: Sequence[str]) -> list[str]:
     return [_match(part, names) for part in parts]
 
 
-def _beside(options: dict[str, Any]) -> tuple[str, list[str]]:
-    """The flag that names columns which are no data, and those names."""
-    for role in ("exposure", "trials", "covariates"):
-        if isinstance(given := options.get(role), str | list):
-            return role, [given] if isinstance(given, str) else given
-    return "", []
+def _beside(options: dict[str, Any]) -> dict[str, list[str]]:
+    """The flags that name columns which are no data, with those names."""
+    given = {role: options.get(role) for role in ("exposure", "trials", "covariates")}
+    return {
+        role: [each] if isinstance(each, str) else each for role, each in given.items() if isinstance(each, str | list)
+    }
 
 
 def _read(arguments: Namespace) -> pd.DataFrame:
     data, options = contents(sys.stdin.buffer if arguments.file == "-" else arguments.file), _options(arguments, "read")
     asked = [*arguments.column, str(arguments.index), getattr(arguments, "method.weights", "")]
-    asked += getattr(arguments, "method.by", []) + _beside(_options(arguments, "method"))[1]
+    asked += getattr(arguments, "method.by", []) + sum(_beside(_options(arguments, "method")).values(), [])
     while True:
         try:
             return read(cast(bytes, data), **options)
@@ -76,12 +76,12 @@ def _run(table: pd.DataFrame, arguments: Namespace) -> tuple[pd.DataFrame, xr.Da
     columns = _columns(arguments.column, names)
     index = _match(arguments.index, names) if isinstance(arguments.index, str) else arguments.index
     if arguments.command == "segment":
-        role, beside = _beside(options)
-        beside = _columns(beside, names)
+        roles = {role: _columns(given, names) for role, given in _beside(options).items()}
+        beside = list(dict.fromkeys(name for given in roles.values() for name in given))
         data = as_series(table, columns, index, _columns(options.get("by", []), names) or None, beside)
         data = data if arguments.series is None else one_series(data, arguments.series)
         options["by"] = data.attrs.get("by", False)
-        options |= {role: data[beside]} if role else {}
+        options |= {role: data[given] for role, given in roles.items()}
         values = data.drop(columns=beside)
         return data, mml_literate.segment(values.iloc[:, 0] if values.shape[1] == 1 else values, **options)
     if "weights" in options:

@@ -17,6 +17,7 @@ from ...core.lengths import Floats, Integers, log_star
 from ...core.running import kernel
 from .base import Family, Signal, moments_between
 from .categories import MOST_STATES, extend_counts
+from .exposure import whole_widening
 
 # %% ../../../nbs/segmentation/families/13_histogram.ipynb #bc77e121
 @kernel
@@ -62,13 +63,17 @@ class Histogram(Family):
         About how many bins there are.
     contexts : int
         With 2 or more, a segment has one histogram after each of this many bins of the value before.
+    rounded : bool
+        Whether the values are binned as they are sent, in steps of the accuracy. Only then is the length a real
+        code for values that lie between those steps; ``False`` is for the results that release 0.2.0 saved.
     """
 
     name = "histogram"
     min_size = 3
     coarse = True
 
-    def __init__(self, bins: int = 8, contexts: int = 1) -> None:
+    def __init__(self, bins: int = 8, contexts: int = 1, rounded: bool = True) -> None:
+        self.rounded = rounded
         self.bins, self.contexts = check_count("bins", bins, 2), check_count("contexts", contexts)
         if bins * contexts > MOST_STATES:
             raise ValueError(f"bins times contexts is {bins * contexts:,}, over the limit of {MOST_STATES}; use fewer.")
@@ -77,7 +82,7 @@ class Histogram(Family):
         return 1
 
     def settings(self) -> dict[str, Any]:
-        return {"bins": self.bins, "contexts": self.contexts}
+        return {"bins": self.bins, "contexts": self.contexts, "rounded": self.rounded}
 
     def prepare(self, signal: Signal) -> None:
         self.using(signal, unordered_length(signal))
@@ -85,13 +90,15 @@ class Histogram(Family):
     def using(self, signal: Signal, unordered: float) -> Self:
         """Prepare for a column whose `unordered_length` is known."""
         self.places = np.flatnonzero(~np.isnan(signal.values))
-        bins, before = _bins(signal.present, self.bins), np.r_[0, _bins(signal.present, self.contexts)[:-1]]
+        y = np.rint((signal.present - signal.present.min()) / signal.accuracy) if self.rounded else signal.present
+        bins, before = _bins(y, self.bins), np.r_[0, _bins(y, self.contexts)[:-1]]
         before *= self.contexts > 1
         counts, n = np.bincount(bins), bins.size
         rare = before[:-1] != np.bincount(before).argmax()  # How often do the rarer contexts repeat?
         self.stay = float(np.mean((before[1:] == before[:-1])[rare])) if rare.any() else 0.0
         self.size, self.n_contexts = counts.size, int(before.max()) + 1
         self.codes = before * (self.size + 1) + 1 + bins
+        unordered += whole_widening(signal) if self.rounded else 0.0
         self.each = (unordered - gammaln(n + 1) + gammaln(counts + 1).sum()) / n
         self.priors = np.tile(np.r_[0.5 * self.size, np.full(self.size, 0.5)], self.n_contexts)
         self.signs = np.tile(np.r_[1.0, -np.ones(self.size)], self.n_contexts)

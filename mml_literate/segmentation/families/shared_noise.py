@@ -6,6 +6,7 @@
 __all__ = ['guides_of', 'SharedNoise']
 
 # %% ../../../nbs/segmentation/families/12_shared_noise.ipynb #af9b61d9
+import copy
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -61,8 +62,10 @@ class SharedNoise(Family):
             return tuple(map(frozen, value)) if isinstance(value, list) else value
 
         noise, dynamics = (
-            {key: frozen(value) for key, value in settings[part].items()} for part in ("noise", "dynamics")
+            {key: frozen(value) for key, value in settings[part].items() if key != "stated"}
+            for part in ("noise", "dynamics")
         )
+        dynamics.setdefault("rounded_once", False)
         return cls(name, Noise(**noise), Dynamics(**dynamics), guides)
 
     def prepare(self, signal: Signal) -> None:
@@ -70,10 +73,20 @@ class SharedNoise(Family):
 
     def using(self, design: Design) -> Self:
         self.design, width = design, design.rows.shape[1]
+        if self.dynamics.own or self.dynamics.waves:
+            self.min_size = 2 * width  # A shorter segment would only patch the errors that follow a cut.
         self.bounds = [bound(self.noise, *guide) for guide in self.guides]
         self.points = [design.points(each)[0] for each in self.bounds]
         self.effort = len(self.points) * (2 + 2 * width + width**3 / 25)
         return self
+
+    def with_guides(self, guides: Floats) -> Self:
+        """The prepared family with some more guides."""
+        more = SharedNoise(self.name, self.noise, self.dynamics, guides).using(self.design)
+        found = copy.copy(self)
+        found.guides = np.concatenate([self.guides, guides])
+        found.bounds, found.points = self.bounds + more.bounds, self.points + more.points
+        return found
 
     def cells(self, signal: Signal, edges: Integers, backward: bool = False) -> Floats:
         edges = np.searchsorted(self.design.past.places, edges)
@@ -92,22 +105,50 @@ class SharedNoise(Family):
     def memory(self) -> int:
         return self.design.reach
 
-    def spliced(self, edges: Integers) -> Bound:
-        """For each segment, the bound of the guide that suits it best. The edges count the values that are present."""
+    def spliced(self, edges: Integers) -> tuple[Floats, Floats, Bound]:
+        """The residuals, scales and bound of the guide that suits each segment. Edges count the values present."""
         lengths = [
             linear_lengths(summaries(points, edges, False), self.design.precisions, self.dynamics.shape)
             for points in self.points
         ]
         chosen = np.repeat(np.argmin(lengths, axis=0), np.diff(edges))
-        return Bound(*np.take_along_axis(np.array(self.bounds), chosen[None, None], axis=0)[0])
+        both = np.concatenate([self.guides, self.bounds], axis=1)
+        residuals, scale, *shares = np.take_along_axis(both, chosen[None, None], axis=0)[0]
+        return residuals, scale, Bound(*shares)
+
+    def _fit(self, edges: Integers) -> Fit:
+        inner = self.design.past.edges(edges[1:-1])
+        return fit_between(self.design, self.spliced(inner)[2], inner)
+
+    def own_coefficients(self, signal: Signal, edges: Integers) -> tuple[Floats, Floats]:
+        """What each segment adds to the coefficient of each covariate, and what that adds to each value."""
+        assert signal.covariates is not None
+        fit, past, numbers = self._fit(edges), self.design.past, list(self.dynamics.covariates)
+        last = fit.coefficients.shape[1] - self.dynamics.slope
+        standard = fit.coefficients[:, last - len(numbers) : last] * signal.moments[1]
+        x, each = np.array([*map(past.covariate, numbers)]).T, np.repeat(standard, np.diff(fit.edges), axis=0)
+        found = np.zeros((edges.size - 1, signal.covariates.shape[1]))
+        segment = np.searchsorted(edges, past.places[fit.edges[:-1]], side="right") - 1
+        found[segment[:, None], numbers] = standard / np.array([past.units(number)[1] for number in numbers])
+        return found, (x * each).sum(axis=1)
 
     def path(self, signal: Signal, edges: Integers) -> Floats | None:
-        if self.dynamics.terms or self.dynamics.own or self.dynamics.waves:
+        effect = self.own_coefficients(signal, edges)[1] if self.dynamics.covariates else 0.0
+        if not (self.dynamics.terms or self.dynamics.own or self.dynamics.waves):
+            residuals = self._fit(edges).residuals
+            return signal.present - signal.moments[1] * (residuals - np.median(residuals))
+        if not (self.dynamics.drift or self.dynamics.slope or self.dynamics.covariates):
             return None
-        edges = self.design.past.edges(edges[1:-1])
-        residuals = fit_between(self.design, self.spliced(edges), edges).residuals
-        return signal.present - signal.moments[1] * (residuals - np.median(residuals))
+        # Under an autoregression the fit is a prediction. The level is that of the same model with white noise.
+        past, dynamics = self.design.past, self.dynamics
+        design = Design(past, Dynamics(dynamics.drift, dynamics.slope, jump=dynamics.jump))
+        design.rows[:, -1] = past.y - effect / signal.moments[1]
+        variance, ones = float(self.noise.usual @ self.noise.table[2]), np.ones(past.y.size)
+        white = bound(Noise(variances=(variance,)), ones, ones)
+        return signal.present - signal.moments[1] * fit_between(design, white, past.edges(edges[1:-1])).residuals
 
     def describe(self, signal: Signal, edges: Integers) -> dict[str, Floats]:
         found = moments_between(signal, edges, self.path(signal, edges))
-        return found if self.dynamics.drift else found | {"slope": 0 * found["mu"]}
+        if self.dynamics.covariates:
+            found["coefficient"] = self.own_coefficients(signal, edges)[0]
+        return found if self.dynamics.drift or self.dynamics.slope else found | {"slope": 0 * found["mu"]}

@@ -17,14 +17,13 @@ from ..families.base import Model, Signal
 from ..families.gaussian import Gaussian
 from .criteria import AIC, BIC, MDL, Criterion, LeastSquares, Squares
 from .mmlob import MMLOB
+from ..parts.named import as_candidate
 from ..search.draws import lengths_of_one_cut
 from ..search.exact_or_fast import check_order
 from ..search.posterior import MOST_SECONDS, Solution, central_interval, partition_length
 from ..search.programme import Advance, portion, silent
 from ..selection.all_columns import Segmentation
-from ..selection.candidates import Candidate
-from ..selection.one_column import ColumnChoice, Options
-from ..selection.options import setting_of
+from ..selection.options import Options, setting_of
 
 # %% ../../../nbs/segmentation/paper/03_best_order.ipynb #d7f88676
 _MOST_BYTES = 4e9
@@ -122,10 +121,7 @@ def best_by_criterion(model: Criterion, options: Options, advance: Advance = sil
     cuts = found[given or int(lengths.argmin()) + 1]
     odds_beyond = float(lengths.min()) - min((scores[k] for k in scores if k > lengths.size), default=np.inf)
     solution = Solution(lengths, cuts, *slide_cuts(model.in_nits(cuts), cuts), odds_beyond, None)
-    choices = [
-        ColumnChoice([Candidate(family, signal, 0.0, 0.0)])
-        for family, signal in zip(model.families, model.signals, strict=True)
-    ]
+    choices = [[as_candidate(*pair)] for pair in zip(model.families, model.signals, strict=True)]
     return CriterionSegmentation(model, choices, solution, "exact", 0.0, found)
 
 # %% ../../../nbs/segmentation/paper/03_best_order.ipynb #f5163283

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.lengths import Floats
 from ..families.base import Family, Model, Signal
-from .clock import Clock
+from ..parts.clock import Clock
 
 # %% ../../../nbs/segmentation/selection/01_options.ipynb #36ee6590
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Options:
     known_cuts: tuple[int, ...] = ()  # Positions among the user's rows.
     min_change: Any = None
     only: str | None = None
+    covariates: Floats | None = None  # For each of the user's rows.
+    covariate_names: tuple[str, ...] = ()
 
     def clock_for(self, signal: Signal) -> Clock:
         return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))

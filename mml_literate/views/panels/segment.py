@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ...segmentation.selection.rivals import BUILT_IN, FITTED
+from ...segmentation.selection.presets import PRESETS
 from .base import example_name, given_result
 from .canvas import png
 from .controls import InPicture, Ladder, button, decades, menu, reveal
@@ -97,7 +97,7 @@ class SegmentPanel(LivePanel):
         self._family, self._options = as_expression("family", family), options
         family = family if isinstance(family, str) else "yours"
         controls = {
-            "family": menu("family", dict.fromkeys(["auto", *BUILT_IN, *FITTED, family]), family),
+            "family": menu("family", dict.fromkeys(["auto", *PRESETS, family]), family),
             "criterion": menu("criterion", dict.fromkeys([*_CRITERIA, criterion]), criterion),
             "n_segments": Ladder("segments", range(1, 9), 2),
             "cuts": InPicture([], lambda cuts: sorted(map(int, cuts))),
@@ -182,7 +182,7 @@ class SegmentPanel(LivePanel):
         ladder.offer(range(1, min(max(2 * order, 12), most) + 1), self["n_segments"] if kept and free else order)
         if self["n_segments"] == order:
             return best, best
-        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= {*BUILT_IN, *FITTED}
+        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= {*PRESETS}
         shown = self._segment(data, **(same_model(best.value) if chosen else {}), n_segments=self["n_segments"])
         return shown if self["criterion"] == "least_squares" else best, shown
 

@@ -19,6 +19,7 @@ import xarray as xr
 from ...core.results import load_labels
 from ...segmentation.beside import Beside
 from ...segmentation.result import column_results, giving_way
+from ...segmentation.selection.presets import FITTED
 from .controls import Entry, folded, look, menu, reveal
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
@@ -93,8 +94,9 @@ class Questions:
 def data_of(result: xr.Dataset) -> Any:
     """The data of a result, with categories as their names."""
     if "cut" not in result:
-        role = result.attrs.get("beside")  # As coordinates, these follow a series that is picked from the grid.
-        given = result[role].to_dataset("covariate") if role == "covariates" else result[[role] if role else []]
+        roles = result.attrs.get("beside", "").split()  # As coordinates, these follow a series picked from the grid.
+        given = result["covariates"].to_dataset("covariate") if "covariates" in roles else xr.Dataset()
+        given = given.assign({role: result[role] for role in roles if role != "covariates"})
         return result["observed"].assign_coords(
             {name: each.variable for name, each in given.items() if name not in result.dims}
         )
@@ -106,7 +108,7 @@ def data_of(result: xr.Dataset) -> Any:
             values = pd.Categorical.from_codes(codes, part["state"].values).remove_unused_categories()
         columns[name] = pd.Series(values, labels, name=name)
     if beside := Beside.stored(result):
-        columns |= dict(zip(beside.names or [beside.role], beside.values.T, strict=True))
+        columns |= dict(zip([*beside.per.split(), *beside.names], beside.values.T, strict=True))
     return pd.DataFrame(columns) if "column" in result.dims or beside else columns[name]
 
 
@@ -121,7 +123,7 @@ def _asked_of(result: xr.Dataset) -> dict[str, Any]:
         dim, known = result.attrs["dim"], result["cut_known"]
         labels = load_labels(result[dim])[known.any([other for other in known.dims if other != dim]).values]
         asked["known_cuts"] = [each if isinstance(each, int | float) else str(each) for each in labels.tolist()]
-    if role := result.attrs.get("beside"):
+    for role in result.attrs.get("beside", "").split():
         asked[role] = result["covariate"].values.tolist() if role == "covariates" else role
     return asked
 
@@ -146,7 +148,16 @@ def same_model(result: xr.Dataset) -> dict[str, Any]:
     """The arguments that hold a search to the model of a result. Another criterion has only one model."""
     if result.attrs["criterion"] != "mml":
         return {}
-    if np.any(result["family"] == "spread") or np.any(result.get("held", False)) or np.any(result.get("seasonal", 0)):
+    # A preset stands for its own parts alone, and a fit under `auto` may have had others too.
+    combined = np.isin(result["family"], FITTED).any() and result.sizes.get("rival", 1) > 1
+    if (
+        combined
+        or "effect" in result
+        or "rate_factor" in result
+        or np.any(result["family"] == "spread")
+        or np.any(result.get("held", False))
+        or np.any(result.get("seasonal", 0))
+    ):
         periods = np.unique(result.get(giving_way("period", result.attrs["dim"]), []))
         given = "period_given" in result.attrs
         return {"family": "auto"} | ({"period": periods[~np.isnan(periods)].tolist()} if given else {})

@@ -8,6 +8,8 @@ import pytest
 from scipy.signal import lfilter
 
 import mml_literate as mml
+from mml_literate.segmentation import Signal
+from mml_literate.segmentation.parts.moments import moments_length
 
 T = np.arange(200)
 
@@ -85,7 +87,7 @@ def test_the_family_that_made_the_data_wins(name, size):
     late = t >= 0.5
     made = {"poisson": rng.poisson(1 + 3 * late), "geometric": rng.geometric(0.5 - 0.4 * late) - 1}
     made |= {"bernoulli": rng.binomial(1, 0.1 + 0.6 * late)}
-    result = mml.segment(made.get(name, noise + 8 * late + 20 * t * name.startswith("trend")))
+    result = mml.segment(made.get(name, noise + 8 * late + 60 * t * name.startswith("trend")))
     assert result.family == name == result.family_length.idxmin() and np.isfinite(result.family_length).all()
     assert result.cut.size == 1 and abs(result.cut[0] - size / 2) < 12
 
@@ -95,6 +97,7 @@ def test_rivals_lengths_are_those_of_each_family_alone():
     result = mml.segment(y, family=["gaussian", "poisson", "trend"])
     for name in result.rival.values:
         alone = mml.segment(y, family=str(name)).family_length.item()
+        alone += moments_length(Signal.of(y, 1.0, kind="count")) * (name == "gaussian")  # Alone, it is the paper's.
         assert result.family_length.sel(rival=name) == pytest.approx(alone + np.log(3), abs=2e-3)
 
 

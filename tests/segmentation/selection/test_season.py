@@ -7,7 +7,8 @@ import xarray as xr
 
 import mml_literate as mml
 from mml_literate.segmentation import Signal
-from mml_literate.segmentation.selection.season import find_season
+from mml_literate.segmentation.parts.base import Given
+from mml_literate.segmentation.parts.season import find_season
 from mml_literate.segmentation.series import index_clock, index_time
 
 T, RNG = np.arange(240), np.random.default_rng
@@ -97,7 +98,7 @@ def test_an_index_called_period_keeps_its_name():
         ({"period": "often"}, ValueError, "no span of time"),
         ({"period": True}, TypeError, "period must be"),
         ({"period": 12, "criterion": "bic"}, ValueError, "has no season"),
-        ({"period": 12, "family": "poisson"}, ValueError, "subtracted"),
+        ({"period": 12, "family": "geometric"}, ValueError, "cannot be taken out"),
     ],
 )
 def test_a_period_that_cannot_apply(options, error, message):
@@ -109,5 +110,6 @@ def test_holidays_do_not_hide_the_week():
     days = pd.date_range("2015", "2022-12-31")
     y = RNG(0).normal(np.array([4, 8, 7, 7, 5, -12, -16])[days.day_of_week])
     y[days.strftime("%m-%d").isin(["01-01", "07-04", "12-24", "12-25", "12-31"])] -= 14
-    season = find_season(Signal.of(y, 1e-3), index_clock(days, index_time(days)))
-    assert 7 in season.periods and np.std(y - season.values) < 2
+    given = Given(Signal.of(y, 1e-3), index_clock(days, index_time(days)))
+    season = find_season(given.signal, given)
+    assert 7 in season.periods and np.std(y - season.values(given, given.signal.rows)) < 2
