@@ -114,7 +114,7 @@ def _weights(given: Given) -> dict[str, float]:
     if given.family != "auto":
         return {given.family: 1.0}
     if signal.trials:
-        return {"binomial": 1.0, "poisson": 0.2, "negative_binomial": 0.3}
+        return {"binomial": 1.0, "negative_binomial": 0.5}
     if signal.exposure is not None:
         return {"poisson": 1.0, "negative_binomial": 0.5}
     if given.once("greatest", signal.present.max) <= 1:

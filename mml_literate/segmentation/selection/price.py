@@ -132,11 +132,11 @@ def ranked(candidates: Sequence[Candidate], options: Options, every: bool = Fals
     """Priced candidates, the shortest first. In a short series the close ones, or ``every`` one, get exact totals."""
     found = sorted(candidates, key=lambda candidate: candidate.total)
     first, fixed = found[0], options.n_segments or options.max_segments
-    close = [each for each in found if every or fixed or each.total < first.total + 1.5 + first.cuts.size / 4]
+    close = [each for each in found if every or fixed or each.total < first.total + 1.5 + each.cuts.size / 2]
     if len(close) == 1 or first.signal.values.size > (LONGEST_FULL if fixed else LONGEST_EXACT):
         return found
     exact = [price(each, options) for each in close]
-    rest = [each.priced(each.total + exact[0].total - first.total, each.cuts) for each in found[len(close) :]]
+    rest = [each.priced(each.total + exact[0].total - first.total, each.cuts) for each in found if each not in close]
     return sorted(exact, key=lambda candidate: candidate.total) + rest
 
 
