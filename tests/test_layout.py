@@ -16,6 +16,7 @@ METHODS = {"segmentation", "mce", "mmc", "smml"}
 BELOW = {"io": {"views", *METHODS}, "views": METHODS, "mmc": {"segmentation"}}
 # A method's own modules come first, then its subfolders. Each may import those after it.
 SUBFOLDERS = {"segmentation": ["paper", "selection", "search", "families"], "mce": ["chains", "fitting", "families"]}
+SUBFOLDERS["mmc"] = ["input", "change_points", "regions"]
 
 
 def imports(module):

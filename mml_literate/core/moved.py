@@ -15,7 +15,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/09_moved.ipynb #385d21e9
+# %% ../../nbs/core/09_moved.ipynb #e84cc27a
 # Each former module, and the modules that now hold its contents.
 MOVED = {
     "io.dates": "core.tables.dates",
@@ -47,7 +47,23 @@ MOVED = {
     "mce.search": "mce.fitting.search",
     "mce.selective": "mce.families.attribute_selection",
     "mce.starts": "mce.fitting.starts",
+    "mmc.agreement": "mmc.input.agreement",
+    "mmc.birth_death": "mmc.regions.birth_death",
+    "mmc.divergence": "mmc.regions.divergence",
+    "mmc.estimate": "mmc.regions.estimate",
+    "mmc.evidence": "mmc.regions.evidence",
     "mmc.front": "mmc.epitome_function",
+    "mmc.jump": "mmc.change_points.jump",
+    "mmc.modes": "mmc.regions.modes",
+    "mmc.piecewise": "mmc.change_points.piecewise",
+    "mmc.region": "mmc.regions.growth",
+    "mmc.roles": "mmc.input.parameter_columns",
+    "mmc.sample": "mmc.input.sample",
+    "mmc.sources": "mmc.input.sources",
+    "mmc.stan": "mmc.input.stan",
+    "mmc.stand_in": "mmc.regions.stand_in",
+    "mmc.two_phase": "mmc.regions.two_phase",
+    "mmc.weights": "mmc.regions.weights",
     "segmentation.angles": "segmentation.families.angles",
     "segmentation.batch": "segmentation.grids",
     "segmentation.counts": "segmentation.families.counts",

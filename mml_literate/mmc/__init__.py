@@ -7,12 +7,12 @@ __all__ = ['ExponentialFamilyKL', 'beetle_model', 'bernoulli_kl', 'compare', 'do
            'gaussian_kl', 'metropolis', 'poisson_kl', 'region_growth', 'sample_change_points']
 
 # %% ../../nbs/mmc/api.ipynb #1ae52751
+from .change_points.jump import exact_change_points, sample_change_points
 from .comparison import compare
-from .divergence import ExponentialFamilyKL, bernoulli_kl, gaussian_kl, poisson_kl
 from .epitome_function import epitome
 from .examples import beetle_model, dog_model, metropolis
-from .jump import exact_change_points, sample_change_points
-from .region import region_growth
+from .regions.divergence import ExponentialFamilyKL, bernoulli_kl, gaussian_kl, poisson_kl
+from .regions.growth import region_growth
 
 # %% ../../nbs/mmc/api.ipynb #9c8f6799
 _all_ = [

@@ -16,11 +16,11 @@ import xarray as xr
 from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
-from ..mmc.estimate import thin
-from ..mmc.piecewise import Piecewise, curves
-from ..mmc.region import batch_noise
-from ..mmc.sample import piecewise_geometry
-from ..mmc.weights import even_draws, mixed_order
+from ..mmc.change_points.piecewise import Piecewise, curves
+from ..mmc.input.sample import piecewise_geometry
+from ..mmc.regions.estimate import thin
+from ..mmc.regions.growth import batch_noise
+from ..mmc.regions.weights import even_draws, mixed_order
 from .style import GREY, MARKERS, PALETTE, panels, plain
 
 if TYPE_CHECKING:

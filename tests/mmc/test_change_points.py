@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import mml_literate as mml
-from mml_literate.mmc.jump import pad
-from mml_literate.mmc.piecewise import PiecewiseGeometry, curves
+from mml_literate.mmc.change_points.jump import pad
+from mml_literate.mmc.change_points.piecewise import PiecewiseGeometry, curves
 from tests.mmc import oracles
 
 HIDDEN = 0.1**2 / 12

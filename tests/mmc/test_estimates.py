@@ -6,7 +6,7 @@ from scipy import optimize, stats
 from scipy.special import expit, rel_entr, softmax
 
 import mml_literate as mml
-from mml_literate.mmc.stand_in import FeatureGeometry
+from mml_literate.mmc.regions.stand_in import FeatureGeometry
 from tests.mmc.oracles import unit_kl, unit_log_likelihood
 
 LINKS = {"logit": expit, "probit": stats.norm.cdf, "cloglog": lambda eta: 1 - np.exp(-np.exp(eta)), "log": np.exp}

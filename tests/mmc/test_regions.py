@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mml_literate as mml
-from mml_literate.mmc.region import greedy_size, shortest_region
-from mml_literate.mmc.two_phase import _sweep, slice_by_likelihood
+from mml_literate.mmc.regions.growth import greedy_size, shortest_region
+from mml_literate.mmc.regions.two_phase import _sweep, slice_by_likelihood
 from tests.mmc import oracles
 from tests.mmc.oracles import two_modes, unit_kl, unit_log_likelihood
 

@@ -12,7 +12,7 @@ import ipywidgets as widgets
 import numpy as np
 import xarray as xr
 
-from ...mmc.weights import even_draws
+from ...mmc.regions.weights import even_draws
 from .base import example_name, given_result
 from .canvas import png
 from .controls import Ladder, button, look, menu, reveal
