@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['find_clumps', 'find_modes']
 
-# %% ../../../nbs/mmc/regions/04_modes.ipynb #de88af4e
-from itertools import combinations
-
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #d61ea0ad
 import numpy as np
 
-from ...core.lengths import Floats, Integers
+from ...core.checks import warn
+from ...core.lengths import Booleans, Floats, Integers
 from .estimate import principal_axes, thin
 
 # %% ../../../nbs/mmc/regions/04_modes.ipynb #4bd4b0f4
@@ -23,7 +22,22 @@ def _valley(projection: Floats) -> tuple[float, float]:
     middle = deepest[deepest.size // 2]
     return float(depth.max()), float(edges[middle] + edges[middle + 1]) / 2
 
-# %% ../../../nbs/mmc/regions/04_modes.ipynb #d2103cb4
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #a676b82e
+_DEEP, _SHALLOW = 5, 3  # A valley deeper than the first parts draws, and one shallower than the second parts nothing.
+_SIDES = (10, 40)  # Fewer than 10 draws would give a mode no usable width, and 40 can show a narrower gap.
+
+
+def _gap(projection: Floats, sides: tuple[int, ...] = _SIDES) -> tuple[float, float]:
+    """The depth and the place of the plainest gap, judged by each of ``sides`` different values on each side of it."""
+    line, found = np.unique(projection), [(0.0, 0.0)]
+    for m in (side - 1 for side in sides if 2 * side <= line.size):
+        spans = line[m:] - line[:-m]
+        surprise = 2 * m * np.log1p(np.diff(line)[m:-m] / (spans[: -m - 1] + spans[m + 1 :])) - np.log(line.size)
+        best = int(surprise.argmax())
+        found.append((float(np.sqrt(2 * max(surprise[best], 0))), float(line[best + m] + line[best + m + 1]) / 2))
+    return max(found)
+
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #804adde9
 def _deepest_cut(values: Floats) -> tuple[float, Floats, float]:
     """The depth of the best valley, with the direction and the level of the plane that runs along it."""
     aiming = values[::2]
@@ -39,49 +53,98 @@ def _deepest_cut(values: Floats) -> tuple[float, Floats, float]:
         above, below = sums / np.maximum(side.sum(axis=0), 1), -sums / np.maximum((~side).sum(axis=0), 1)
         side = white @ (above - below) > np.sum(above**2 - below**2, axis=0) / 2
     slanted = whitener @ np.c_[lines, above - below]
-    valleys = [_valley(projection) for projection in [*values.T, *(values[1::2] @ slanted).T]]
+    valleys = [max(_valley(column), _gap(column)) for column in values.T]
+    valleys += [_valley(projection) for projection in (values[1::2] @ slanted).T]
     best, d = int(np.argmax([depth for depth, _ in valleys])), values.shape[1]
     return valleys[best][0], slanted[:, best - d] if best >= d else 1.0 * (np.arange(d) == best), valleys[best][1]
 
 
 def find_clumps(values: Floats, even: Integers | None = None) -> Integers:
-    """The number of each draw's clump. There are at most 16. Only the draws ``even`` count towards the density."""
+    """The number of each draw's clump. Only the draws ``even`` count towards the density."""
     values = values - values[0]
     clump = np.zeros(len(values), dtype=np.int64)
     waiting, count = [0], 1
-    while waiting and count < 16:
+    while waiting:
         members = np.flatnonzero(clump == waiting[0])
         counted = members if even is None else even[clump[even] == waiting[0]]
         depth, direction, level = _deepest_cut(np.unique(values[thin(counted, 6000)[0]], axis=0))
-        if depth > 5:
+        if depth > _DEEP:
             clump[members[values[members] @ direction > level]] = count
             waiting, count = [*waiting[1:], waiting[0], count], count + 1
         else:
             waiting.pop(0)
     return clump
 
-# %% ../../../nbs/mmc/regions/04_modes.ipynb #5268d0d1
-def _gap(one: Floats, other: Floats) -> tuple[float, float]:
-    """How far apart two clumps are, in units of their joint spread; and the depth of the valley between them."""
-    both = np.r_[one, other] - one[0]
-    white = both @ principal_axes(both)[1]
-    shift = white[len(one) :].mean(axis=0) - white[: len(one)].mean(axis=0)
-    return float(shift @ shift), _valley(white @ shift)[0]
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #827ce897
+_KOLMOGOROV = 1.63  # Chance takes Kolmogorov's statistic past this once in a hundred times.
 
 
+def _ridge(plane: Floats, second: Booleans) -> bool:
+    """Whether a path of dense points leads from one clump to the other. ``second`` marks the points of the other."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    radii, neighbours = KDTree(plane).query(plane, max(2, round(np.sqrt(len(plane)))))
+    area = radii[:, -1] ** 2
+    dry = area <= 2 * max(np.quantile(area[side], 0.25) for side in (second, ~second))
+    start, step = np.nonzero(dry[:, None] & dry[neighbours])
+    paths = coo_array((np.ones(start.size), (start, neighbours[start, step])), (dry.size, dry.size))
+    island = connected_components(paths, directed=False)[1]
+    return bool(np.bincount(island[dry & second]).argmax() == np.bincount(island[dry & ~second]).argmax())
+
+
+def _separation(one: Floats, other: Floats) -> float:
+    """How far apart two clumps are, in units of their joint spread; or infinity if a valley parts them."""
+    both, second = np.r_[one, other] - one[0], np.arange(len(one) + len(other)) >= len(one)
+    white = (both - both.mean(axis=0)) @ principal_axes(both)[1]
+    shift = white[second].mean(axis=0) - white[~second].mean(axis=0)
+    if not (distance := float(np.linalg.norm(shift))):
+        return 0.0
+    along = white @ shift / distance
+    if (gap := _gap(along)[0]) > _DEEP:
+        return np.inf
+    depth, level = _valley(along)
+    if max(gap, depth) < _SHALLOW:
+        return distance
+    across = white - np.outer(along, shift / distance)
+    floor = across[np.argsort(np.abs(along - level))[: len(along) // 10 + 1]]
+    axis = np.linalg.eigh(floor.T @ floor)[1][:, -1]
+    ranks = np.searchsorted(np.sort(across @ axis), np.sort(floor @ axis)) / len(across)
+    unlike = np.abs(ranks - (np.arange(len(floor)) + 0.5) / len(floor)).max() * np.sqrt(len(floor)) > _KOLMOGOROV
+    return distance if unlike and white.shape[1] > 1 and _ridge(np.c_[along, across @ axis], second) else np.inf
+
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #452949ea
 def find_modes(values: Floats, even: Integers) -> Integers:
     """The number of each draw's mode: clumps with no valley between them are one. The draws ``even`` decide."""
-    mode = find_clumps(values, even)
-    if not mode.any():
-        return mode
-    counted = np.unique(even)
+    mode, counted = find_clumps(values, even), np.unique(even)
 
     def cloud(number: int) -> Floats:
         return np.unique(values[thin(counted[mode[counted] == number], 3000)[0]], axis=0)
 
-    gaps = {(one, other): _gap(cloud(one), cloud(other)) for one, other in combinations(np.unique(mode[counted]), 2)}
-    while touching := [pair for pair, (_, depth) in gaps.items() if depth < 3]:
-        one, other = min(touching, key=gaps.__getitem__)
+    def near(one: int) -> dict[tuple[int, int], float]:
+        """The separation of a clump from each that came before it and may touch it."""
+        low[one], high[one] = clouds[one].min(axis=0), clouds[one].max(axis=0)
+        room = np.maximum(low - high[one], low[one] - high) - np.maximum(high - low, high[one] - low[one])
+        others = [other for other in np.flatnonzero(np.all(room <= 0, axis=1)).tolist() if other in clouds]
+        return {(other, one): _separation(clouds[other], clouds[one]) for other in others if other != one}
+
+    low, high = np.zeros((2, mode.max() + 1, values.shape[1]))
+    clouds: dict[int, Floats] = {}
+    apart: dict[tuple[int, int], float] = {}
+    for number in np.unique(mode[counted]).tolist() if mode.any() else []:
+        clouds[number] = cloud(number)
+        apart |= near(number)
+    while min(apart.values(), default=np.inf) < np.inf:
+        one, other = sorted(min(apart, key=apart.__getitem__))
         mode[mode == other] = one
-        gaps = {pair: _gap(*map(cloud, pair)) if one in pair else gaps[pair] for pair in gaps if other not in pair}
+        clouds[one] = cloud(one)
+        del clouds[other]
+        apart = {pair: apart[pair] for pair in apart if one not in pair and other not in pair} | near(one)
+    columns = (column for number in np.unique(mode) for column in values[counted[mode[counted] == number]].T)
+    if any(_gap(column, (3,))[0] > _DEEP for column in columns):
+        warn(
+            "Some draws lie far from the rest of their region, but are too few to get one of their own; take more "
+            "draws, leave out a burn-in, or give kl."
+        )
     return np.unique(mode, return_inverse=True)[1]
