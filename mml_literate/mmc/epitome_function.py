@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['epitome']
 
-# %% ../../nbs/mmc/02_epitome_function.ipynb #efc040f1
+# %% ../../nbs/mmc/02_epitome_function.ipynb #ce6d4a01
 import math
 from collections.abc import Sequence
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -22,10 +23,12 @@ from ..core.running import Progress, progress_bar
 from .change_points.jump import pad, with_series
 from .change_points.piecewise import curves
 from .input.sample import Sample, read_change_points, read_sample
-from .regions.birth_death import birth_death
+from .regions.birth_death import Region, birth_death
 from .regions.estimate import KL, Estimate, region_weights
 from .regions.evidence import NoEvidence
 from .regions.growth import batch_noise, harmonic_evidence, length_noise, region_parts, shortest_region
+from .regions.intervals import cut_intervals, parameter_intervals
+from .regions.sparse import sparse_estimate
 from .regions.two_phase import two_phase
 
 # %% ../../nbs/mmc/02_epitome_function.ipynb #0d1b2e03
@@ -75,19 +78,35 @@ def _check_mixing(chain: Integers, regions: list[Integers]) -> None:
             )
             return
 
-# %% ../../nbs/mmc/02_epitome_function.ipynb #6c0b40d8
-def _with_parameters(result: xr.Dataset, sample: Sample, estimates: list[Estimate]) -> xr.Dataset:
-    return result.assign_coords(parameter=sample.names).assign(
-        estimate=(("region", "parameter"), np.array([estimate.model for estimate in estimates], dtype=float)),
+# %% ../../nbs/mmc/02_epitome_function.ipynb #3beb8130
+def _with_parameters(
+    result: xr.Dataset, sample: Sample, estimates: list[Estimate], patches: list[Integers]
+) -> xr.Dataset:
+    dims, ends = (
+        ("region", "parameter"),
+        np.array([parameter_intervals(sample.models, each, sample.weights) for each in patches]),
+    )
+    result = result.assign_coords(parameter=sample.names).assign(
+        estimate=(dims, np.array([estimate.model for estimate in estimates], dtype=float)),
+        estimate_lower=(dims, ends[:, 0]),
+        estimate_upper=(dims, ends[:, 1]),
         draws=(("draw", "parameter"), sample.models.copy()),
     )
+    if sample.sparse:
+        result["inclusion_probability"] = "parameter", np.average(sample.models != 0, axis=0, weights=sample.weights)
+    return result if sample.r_hat is None else result.assign(r_hat=("parameter", sample.r_hat))
 
 
-def _with_change_points(result: xr.Dataset, sample: Sample, estimates: list[Estimate], draws: xr.Dataset) -> xr.Dataset:
+def _with_change_points(
+    result: xr.Dataset, sample: Sample, estimates: list[Estimate], patches: list[Integers], draws: xr.Dataset
+) -> xr.Dataset:
     models, series = [estimate.model for estimate in estimates], draws.observed
+    ends = [cut_intervals(sample.models, patch, model.cut) for patch, model in zip(patches, models, strict=True)]
     result = result.assign(
         n_segments=("region", [len(model.mu) for model in models]),
         cut=(("region", "change"), pad([model.cut for model in models], -1)),
+        cut_lower=(("region", "change"), pad([lower for lower, _ in ends], -1)),
+        cut_upper=(("region", "change"), pad([upper for _, upper in ends], -1)),
         draw_cut=(("draw", "draw_change"), sample.models),
     )
     result = with_series(result, series.copy())
@@ -102,7 +121,7 @@ def _with_change_points(result: xr.Dataset, sample: Sample, estimates: list[Esti
     fitted = np.array([curves(model, len(series))[0].reshape(series.shape) for model in models])
     return result.assign(fitted=(("region", *result.observed.dims), fitted))
 
-# %% ../../nbs/mmc/02_epitome_function.ipynb #77db99a9
+# %% ../../nbs/mmc/02_epitome_function.ipynb #d4cf52a6
 def epitome(
     draws: Any,
     log_likelihood: Any = None,
@@ -148,8 +167,8 @@ def epitome(
     weighting : {"prior", "posterior"}
         The average over a region whose KL distance the estimate minimises.
     estimator : {"auto", "member"}
-        "auto" uses Newton-Raphson for real parameters and a parsimonious estimate for change points. "member" always
-        takes the best draw of the region.
+        "auto" uses Newton-Raphson for real parameters and a parsimonious estimate for change points and for draws with
+        exact zeros. "member" always takes the best draw of the region.
     var_names : str or list of str, optional
         The variables that are the parameters, in the order in which the functions above get them.
     burn_in : int, optional
@@ -163,7 +182,13 @@ def epitome(
     -------
     xarray.Dataset
         Along ``region``, heaviest first: ``weight``, ``message_length``, their Monte Carlo errors, ``first_part``,
-        ``second_part``, ``posterior_mass`` and the estimates. ``label`` gives the region of each draw, or -1.
+        ``second_part``, ``posterior_mass`` and the estimates, with 95% intervals. ``label`` gives the region of each
+        draw, or -1. With a prior there is ``log_evidence``, and for draws with exact zeros ``inclusion_probability``.
+
+    Warns
+    -----
+    MMLWarning
+        If the draws came with divergences or have an R-hat over 1.05, or the search met one of its limits.
     """
     check_choice("method", method, ("auto", "birth-death", "unimodal", "two-phase"))
     check_choice("first_part", first_part, ("auto", "evidence", "harmonic"))
@@ -194,12 +219,15 @@ def epitome(
             evidence = float(log_evidence), 0.0
         find_estimate = geometry.best_member if estimator == "member" else geometry.estimate
         if method == "unimodal":
-            regions = [shortest_region(cost, np.arange(cost.size), mass)]
+            found = [Region(shortest_region(cost, np.arange(cost.size), mass), np.arange(cost.size))]
         elif method == "two-phase":
-            regions = two_phase(geometry, cost, find_estimate, weighting, advance, mass)
+            found = [Region(each, each) for each in two_phase(geometry, cost, find_estimate, weighting, advance, mass)]
         else:
-            regions = birth_death(geometry, cost, search_rng, advance, mass)
-        regions.sort(key=lambda members: sum(region_parts(cost, members, 0.0, mass)))
+            found = birth_death(geometry, cost, search_rng, advance, mass)
+        found.sort(key=lambda region: sum(region_parts(cost, region.members, 0.0, mass)))
+        regions, patches = [region.members for region in found], [region.patch for region in found]
+        if sample.sparse and estimator == "auto":
+            find_estimate = partial(sparse_estimate, geometry, sample.models)
         label, estimates, expected = np.full(cost.size, -1), [], []
         for region, members in enumerate(regions):
             label[members], shares = region, region_weights(cost, members, weighting, mass)
@@ -215,12 +243,14 @@ def epitome(
     variables |= {"label": ("draw", label), "log_likelihood": ("draw", -cost)}
     if sample.weights is not None:
         variables["draw_weight"] = ("draw", sample.weights / cost.size)
+    if sample.n_divergent is not None:
+        variables["n_divergent"] = sample.n_divergent
     if evidence:
         variables |= {"log_evidence": evidence[0], "log_evidence_error": evidence[1]}
     settings = {"method": method, "first_part": "evidence" if evidence else "harmonic", "weighting": weighting}
     coords = {"region": np.arange(len(regions)), "draw": sample.numbers}
     result = make_result("epitome", variables, coords, settings | {"estimator": estimator, "kl": geometry.name})
     if of_cuts:
-        return _with_change_points(result, sample, estimates, draws)
-    result = _with_parameters(result, sample, estimates) if sample.names else result
+        return _with_change_points(result, sample, estimates, patches, draws)
+    result = _with_parameters(result, sample, estimates, patches) if sample.names else result
     return result if result.indexes["draw"].is_monotonic_increasing else result.sortby("draw")

@@ -28,6 +28,7 @@ THETA, TOWNS = ["theta[0]", "theta[1]", "theta[2]"], ["σ", "b[Å]", "b[Ö]"]
 def assert_as_array(result, names):
     expected = mml.epitome(FLAT, POINTWISE.reshape(400, -1), rng=0)
     assert list(result.parameter.values) == names
+    result = result.drop_vars(["r_hat", "n_divergent"], errors="ignore")
     xr.testing.assert_allclose(result, expected.assign_coords(parameter=names))
 
 

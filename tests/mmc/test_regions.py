@@ -169,11 +169,14 @@ def test_a_chain_that_never_moved(method, kl, count):
 
 def test_the_cap_on_regions_warns():
     draws = np.random.default_rng(0).normal(size=(300, 2))
-    with pytest.warns(mml.MMLWarning, match="stopped at 50 regions"):
+    with pytest.warns(mml.MMLWarning, match="were left out"), pytest.warns(mml.MMLWarning, match="stopped at 50"):
         mml.epitome(draws, unit_log_likelihood, kl=lambda many, one: 1e5 * unit_kl(many, one), rng=0)
 
 
 def test_chains_that_disagree_warn():
     noise = np.random.default_rng(0).normal(size=(4, 500, 1))
-    with pytest.warns(mml.MMLWarning, match="Chain 3 never enters region 0"):
+    with (
+        pytest.warns(mml.MMLWarning, match="R-hat"),
+        pytest.warns(mml.MMLWarning, match="Chain 3 never enters region 0"),
+    ):
         mml.epitome(noise + np.reshape([0, 0, 0, 20], (4, 1, 1)), -(noise[..., 0] ** 2) / 2, kl=unit_kl, rng=0)

@@ -1,6 +1,7 @@
 """What ArviZ, cmdstanpy and NumPyro hand over means to us what it means to them."""
 
 import json
+from contextlib import nullcontext
 
 import cmdstanpy
 import numpy as np
@@ -38,6 +39,7 @@ def tree(log_prior, **computed):
 
 
 def assert_as_table(result, rows=slice(None)):
+    result = result.drop_vars(["r_hat", "n_divergent"], errors="ignore")
     xr.testing.assert_allclose(result, mml.epitome(TABLE.iloc[rows], FLAT[rows], rng=0))
 
 
@@ -88,7 +90,8 @@ def test_the_eight_schools_prior_tells_parameters_from_what_follows(az):
 @pytest.mark.parametrize("pointwise", [True, False])
 def test_the_estimate_of_a_funnel_ranks_the_schools_as_the_posterior_does(az, name, pointwise):
     data = az.load_arviz_data(name)
-    result = mml.epitome(data, None if pointwise else data.log_likelihood["obs"].values.sum(axis=2), rng=0)
+    with pytest.warns(mml.MMLWarning) if name == "centered_eight" else nullcontext():
+        result = mml.epitome(data, None if pointwise else data.log_likelihood["obs"].values.sum(axis=2), rng=0)
     schools = [str(name).startswith("theta[") for name in result.parameter.values]
     effects, draws = result.estimate.values[0, schools], result.draws.values[:, schools]
     assert result.sizes["region"] == 1 and "estimate_draw" not in result.mml.summary()
@@ -162,7 +165,7 @@ def test_cmdstanpy(tmp_path):
         assert_as_table(mml.epitome(draws, rng=0))
     assert_as_table(mml.epitome(fit.draws_pd(), POINTWISE, rng=0))
     apart = fit.draws_pd().assign(a=lambda table: table.a + 9 * (table.chain__ == 4))
-    with pytest.warns(mml.MMLWarning, match="Chain 3 never enters"):
+    with pytest.warns(mml.MMLWarning, match="R-hat"), pytest.warns(mml.MMLWarning, match="Chain 3 never enters"):
         mml.epitome(apart, "lp__", rng=0)
 
 

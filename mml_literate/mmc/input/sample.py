@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Sample', 'read_sample', 'piecewise_geometry', 'read_change_points']
 
-# %% ../../../nbs/mmc/input/04_sample.ipynb #ca509e6f
+# %% ../../../nbs/mmc/input/04_sample.ipynb #2eee01aa
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,14 +17,23 @@ import pandas as pd
 import xarray as xr
 
 from ...core.checks import check_limit, warn
-from ...core.lengths import Floats, Integers
+from ...core.lengths import Booleans, Floats, Integers
 from ..change_points.piecewise import PiecewiseGeometry
 from .agreement import disagree
+from .convergence import check_convergence, r_hat
 from .parameter_columns import choose_columns
 from .sources import Source, as_numbers, from_xarray, read_source
-from ..regions.estimate import KL, Geometry, ModelGeometry, ParameterGeometry, discrete_columns
+from mml_literate.mmc.regions.estimate import (
+    KL,
+    Geometry,
+    ModelGeometry,
+    ParameterGeometry,
+    discrete_columns,
+    selected_columns,
+)
 from ..regions.evidence import LogDensity, NoEvidence, estimate_evidence
-from ..regions.growth import check_finite
+from ..regions.growth import batch_noise, check_finite
+from ..regions.sparse import commonest_subset, within_subset
 from ..regions.stand_in import FeatureGeometry, SpreadGeometry
 from ..regions.weights import effective_size, even_draws, mixed_order, weighted_draws
 
@@ -116,7 +126,10 @@ def _off_draws(function: Any, what: str) -> LogDensity | None:
 
     return log_density if callable(function) else None
 
-# %% ../../../nbs/mmc/input/04_sample.ipynb #89463c4d
+# %% ../../../nbs/mmc/input/04_sample.ipynb #56dd2a30
+_LEAST_ALIKE = 50  # Fewer draws of one subset give its share to no better than a seventh.
+
+
 @dataclass(frozen=True)
 class Sample:
     """Draws that are ready to summarise. ``numbers`` are their places in the input; ``weights`` have a mean of 1."""
@@ -132,22 +145,56 @@ class Sample:
     log_prior: LogDensity | None = None
     prior_at_draws: Floats | None = None
     samplers_evidence: tuple[float, float] | None = None
+    n_divergent: int | None = None
+    r_hat: Floats | None = None
 
     @cached_property
     def mass(self) -> Floats | None:
         """The log of the prior mass that each draw stands for, up to a constant; None if that is just its cost."""
         return None if self.weights is None else self.cost + np.log(self.weights)
 
+    @cached_property
+    def sparse(self) -> bool:
+        """Whether some parameters are switched off in some draws."""
+        return bool(self.names) and bool(selected_columns(self.models).any())
+
+    def with_density(self) -> tuple["Sample", Booleans]:
+        """The part of the sample that has a density, and which draws it holds. It serves for no distances."""
+        if not self.sparse:
+            return self, np.ones(self.cost.size, dtype=bool)
+        inside, free = commonest_subset(self.models, self.weights)
+        draw = self.models[inside.argmax()]
+        return replace(
+            self,
+            models=self.models[inside][:, free],
+            cost=self.cost[inside],
+            weights=None if self.weights is None else self.weights[inside] / self.weights[inside].mean(),
+            log_likelihood=within_subset(self.log_likelihood, draw, free),
+            log_prior=within_subset(self.log_prior, draw, free),
+            prior_at_draws=None if self.prior_at_draws is None else self.prior_at_draws[inside],
+        ), inside
+
     def evidence(self, rng: np.random.Generator) -> tuple[float, float]:
         """The log of the evidence, and its standard error."""
         if not self.names:
             raise NoEvidence("the draws are not rows of parameters")
-        if self.prior_at_draws is not None:
-            log_joint = self.prior_at_draws - self.cost
-            return estimate_evidence(self.models, log_joint, self.log_prior, self.log_likelihood, rng, self.weights)
-        if self.samplers_evidence is None:
-            raise NoEvidence("no log_prior was given")
-        return self.samplers_evidence
+        part, inside = self.with_density()
+        if part.prior_at_draws is None:
+            if self.samplers_evidence is None:
+                raise NoEvidence("no log_prior was given")
+            return self.samplers_evidence
+        log_joint = part.prior_at_draws - part.cost
+        if self.sparse and inside.sum() < _LEAST_ALIKE:
+            raise NoEvidence(f"no {_LEAST_ALIKE} draws have the same parameters at zero")
+        found, error = float(log_joint[0]), 0.0  # With no free parameter, there is nothing to integrate.
+        if part.models.size:
+            found, error = estimate_evidence(
+                part.models, log_joint, part.log_prior, part.log_likelihood, rng, part.weights
+            )
+        weights = np.ones(inside.size) if self.weights is None else self.weights
+        share = float(np.average(inside, weights=weights))
+        noise = batch_noise(weights * (inside / share - 1)) / inside.size
+        return found - math.log(share), math.hypot(error, *noise)
 
 
 def _geometry(models: Any, pointwise: Floats, kl: KL | None, numbers: Integers, weights: Floats | None) -> Geometry:
@@ -168,10 +215,13 @@ def _check_size(count: int) -> None:
     if count < 2:
         raise ValueError(f"An epitome needs at least 2 draws, but there are {count}; give some thousands.")
 
-# %% ../../../nbs/mmc/input/04_sample.ipynb #fa7f5cfa
+# %% ../../../nbs/mmc/input/04_sample.ipynb #628e451e
 def _check_agreement(sample: Sample, came_sorted: bool) -> None:
     unweighted = came_sorted and sample.weights is None
-    if not sample.names or (sample.prior_at_draws is None and not unweighted) or discrete_columns(sample.models).any():
+    if not sample.names or (sample.prior_at_draws is None and not unweighted):
+        return
+    sample = sample.with_density()[0]
+    if not sample.models.size or discrete_columns(sample.models).any():
         return
     few = even_draws(sample.cost.size, 4000, sample.weights)
     log_joint = (0 if sample.prior_at_draws is None else sample.prior_at_draws[few]) - sample.cost[few]
@@ -182,6 +232,15 @@ def _check_agreement(sample: Sample, came_sorted: bool) -> None:
             else "check for missing weights, a burn-in, the order of the parameters and the data in the likelihood"
         )
         warn(f"The draws do not follow the likelihood and prior, so the regions and lengths may be wrong; {advice}.")
+
+
+def _divergences(source: Source, numbers: Integers) -> int | None:
+    if source.diverging is None:
+        return None
+    try:
+        return int(np.count_nonzero(_by_draw(source.diverging, source, "diverging")[numbers] > 0))
+    except ValueError:  # The draws were renumbered, so the whole run counts.
+        return int(np.count_nonzero(np.asarray(source.diverging) > 0))
 
 
 def _kept_draws(source: Source, burn_in: int | None) -> tuple[Integers, Floats | None]:
@@ -197,7 +256,7 @@ def _kept_draws(source: Source, burn_in: int | None) -> tuple[Integers, Floats |
         warn(f"The weights are so uneven that {numbers.size:,} draws are worth only {worth:.0f}; take more draws.")
     return kept, weights
 
-# %% ../../../nbs/mmc/input/04_sample.ipynb #bb6768ee
+# %% ../../../nbs/mmc/input/04_sample.ipynb #c3baa329
 def read_sample(
     draws: Any,
     log_likelihood: Any = None,
@@ -225,6 +284,9 @@ def read_sample(
             "function or as values, or save it with the draws."
         )
     pointwise = _at_draws(source.log_likelihood, source, numbers, "log_likelihood", pointwise=kl is None)
+    ratios = None
+    if source.names and source.chain is not None and weights is None and not source.ensemble:
+        ratios = r_hat(_take(source.models, numbers), source.chain[numbers])
     order = mixed_order(cost := -pointwise.sum(axis=1))
     numbers, cost, weights = numbers[order], cost[order], None if weights is None else weights[order]
     models, prior = _take(source.models, numbers), source.log_prior
@@ -243,7 +305,10 @@ def read_sample(
         _off_draws(prior, "log_prior"),
         None if prior is None else _at_draws(prior, source, numbers, "log_prior").sum(axis=1),
         source.evidence if same else None,
+        _divergences(source, numbers),
+        ratios,
     )
+    check_convergence(sample.n_divergent, ratios, source.names)
     _check_agreement(sample, came_sorted=not isinstance(order, slice))
     return sample
 

@@ -23,7 +23,7 @@ from ...core.checks import check_limit
 from ...core.lengths import Booleans, Integers
 from .stan import check_climbing, read_stan
 
-# %% ../../../nbs/mmc/input/01_sources.ipynb #8717eee7
+# %% ../../../nbs/mmc/input/01_sources.ipynb #d71e4688
 @dataclass(frozen=True)
 class Source:
     """Draws as they came. ``models`` is a (draw, column) array with ``names``, or a list of models with none."""
@@ -39,6 +39,8 @@ class Source:
     weights: Any = None
     evidence: tuple[float, float] | None = None  # The sampler's own log evidence, and its error.
     bare: bool = False  # A table whose columns may be anything, and not a sampler's list of its parameters.
+    diverging: Any = None  # Whether the sampler's path to each draw diverged.
+    ensemble: bool = False  # Whether the chains are walkers, which lean on each other.
 
     def columns(self, *variables: str) -> Booleans:
         """Which columns are these variables, or elements of them."""
@@ -80,7 +82,7 @@ def _table(variables: Mapping[Any, Any], shape: tuple[int, ...], labels: Mapping
         blocks.append(values.reshape(math.prod(shape), len(elements)))
     return Source(np.concatenate(blocks, axis=1), names, shape, _chains(shape))
 
-# %% ../../../nbs/mmc/input/01_sources.ipynb #af8a2fdf
+# %% ../../../nbs/mmc/input/01_sources.ipynb #95e7486b
 def _draw_labels(dataset: xr.Dataset, lead: Sequence[Any]) -> pd.Index | None:
     if not all(dim in dataset.indexes for dim in lead):
         return None
@@ -112,18 +114,18 @@ def from_xarray(data: xr.Dataset | xr.DataArray) -> Source:
 
 
 def _from_groups(tree: Any) -> Source:
-    present = [name for name in ("posterior", "log_likelihood", "log_prior") if hasattr(tree, name)]
+    present = [name for name in ("posterior", "log_likelihood", "log_prior", "sample_stats") if hasattr(tree, name)]
     groups: dict[str, Any] = {name: getattr(tree[name], "dataset", tree[name]) for name in present}
     if "posterior" not in groups:
         raise ValueError("The DataTree has no group 'posterior'; give the Dataset that holds the draws.")
-    posterior = groups.pop("posterior")
+    posterior, diverging = groups.pop("posterior"), groups.pop("sample_stats", {}).get("diverging")
     if "log_prior" in groups:  # A variable with fewer elements than the posterior's covers only a part of it.
         sizes = {dim: size for dim, size in posterior.sizes.items() if dim not in ("chain", "draw", "sample")}
         short = [dim for dim, size in groups["log_prior"].sizes.items() if size < sizes.get(dim, 0)]
         groups["log_prior"] = groups["log_prior"].drop_dims(short)
-    return replace(from_xarray(posterior), bare=False, **groups)
+    return replace(from_xarray(posterior), bare=False, diverging=diverging, **groups)
 
-# %% ../../../nbs/mmc/input/01_sources.ipynb #47aa7235
+# %% ../../../nbs/mmc/input/01_sources.ipynb #6e60f013
 LIKELIHOOD_NAMES = ("log_likelihood", "log_lik", "log_like")
 
 
@@ -142,7 +144,8 @@ def _from_emcee(sampler: Any) -> Source:
             names[i] = f"{name}[{element}]" if np.ndim(where) else name
     likelihood = next((fields[name] for name in LIKELIHOOD_NAMES if name in fields), None)
     walker = np.tile(np.arange(walkers), steps)
-    return Source(chain.reshape(-1, d), names, (steps, walkers), walker, likelihood, burn_in=settled * walkers)
+    source = Source(chain.reshape(-1, d), names, (steps, walkers), walker, likelihood)
+    return replace(source, burn_in=settled * walkers, ensemble=True)
 
 # %% ../../../nbs/mmc/input/01_sources.ipynb #dc82f6be
 def _is_nested(results: Any) -> bool:
@@ -160,7 +163,7 @@ def _from_dynesty(results: Any) -> Source:
         evidence=(float(np.ravel(results["logz"])[-1]), float(np.ravel(results["logzerr"])[-1])),
     )
 
-# %% ../../../nbs/mmc/input/01_sources.ipynb #37a66ecc
+# %% ../../../nbs/mmc/input/01_sources.ipynb #3a4993c7
 def _leading_shape(variables: Mapping[Any, NDArray[Any]], log_likelihood: Any) -> tuple[int, ...]:
     shape = np.atleast_1d(next(iter(variables.values()))).shape[:2]
     if len(shape) < 2 or shape[1] < 2 or any(values.shape[:2] != shape for values in variables.values()):
@@ -191,7 +194,8 @@ def from_table(table: Mapping[Any, Any] | pd.DataFrame, log_likelihood: Any = No
         regular = len(set(sizes)) == 1 and np.all(np.diff(chain) >= 0)
         source = replace(source, chain=chain, shape=(sizes.size, int(sizes[0])) if regular else source.shape)
     bare = "lp__" not in variables and len(source.shape) == 1
-    return replace(source, index=table.index if isinstance(table, pd.DataFrame) else None, bare=bare)
+    index = table.index if isinstance(table, pd.DataFrame) else None
+    return replace(source, index=index, bare=bare, diverging=variables.get("divergent__"))
 
 
 def _from_stan(paths: Sequence[str | os.PathLike[str]]) -> Source:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Objective', 'KL', 'FAR', 'Estimate', 'Geometry', 'region_weights', 'thin', 'principal_axes', 'plane_residual',
-           'discrete_columns', 'newton_raphson', 'ModelGeometry', 'ParameterGeometry']
+           'discrete_columns', 'selected_columns', 'newton_raphson', 'ModelGeometry', 'ParameterGeometry']
 
 # %% ../../../nbs/mmc/regions/03_estimate.ipynb #d5ecebda
 from abc import ABC, abstractmethod
@@ -59,7 +59,7 @@ def region_weights(cost: Floats, members: Integers, weighting: str, mass: Floats
     inside = (cost if mass is None else mass)[members]
     return softmax(inside if weighting == "prior" else inside - cost[members])
 
-# %% ../../../nbs/mmc/regions/03_estimate.ipynb #200f479b
+# %% ../../../nbs/mmc/regions/03_estimate.ipynb #1c9c5635
 def thin(members: Integers, most: int, weights: Floats | None = None) -> tuple[Integers, Floats]:
     """At most ``most`` of the members, and the weights with which they stand for all."""
     weights = np.full(members.size, 1 / members.size) if weights is None else weights
@@ -96,6 +96,20 @@ def discrete_columns(values: Floats) -> Booleans:
     """Which parameters vary, but take whole values only."""
     some = values[thin(np.arange(len(values)), 1000)[0]]
     return np.asarray(np.all(some == np.round(some), axis=0) & np.any(some != some[0], axis=0))
+
+
+_SPIKE = (
+    5  # Rounding, or a chain that stands still, repeats any value about as often as zero; not this many times more.
+)
+
+
+def selected_columns(values: Floats) -> Booleans:
+    """Which real parameters the sampler has switched off, to exactly zero, in some draws."""
+    zeros = np.count_nonzero(values == 0, axis=0)
+    mixed = (zeros > 0) & (zeros < len(values))
+    mixed &= ~discrete_columns(values)
+    repeats = (np.unique(column[column != 0], return_counts=True)[1].max() for column in values.T[mixed])
+    return mixed & any(count > _SPIKE * most for count, most in zip(zeros[mixed], repeats, strict=True))
 
 # %% ../../../nbs/mmc/regions/03_estimate.ipynb #50f9f269
 Objective = Callable[[Floats], float]
@@ -201,7 +215,7 @@ class ModelGeometry(Geometry):
     def estimate(self, members: Integers, weights: Floats) -> Estimate:
         return self.best_member(members, weights)
 
-# %% ../../../nbs/mmc/regions/03_estimate.ipynb #c7a5193a
+# %% ../../../nbs/mmc/regions/03_estimate.ipynb #7ac22ab5
 class ParameterGeometry(ModelGeometry):
     """Rows of parameters under the user's ``kl``."""
 
@@ -253,3 +267,14 @@ class ParameterGeometry(ModelGeometry):
         point = newton_raphson(expected, self._expected(*thin(members, 64, weights)), start, axes)
         same = members[np.all(self.models[members] == point, axis=1)]  # The search may not have left its start.
         return Estimate(point, point, int(same[0]) if same.size else -1)
+
+    def refit(self, members: Integers, weights: Floats, start: Floats, moving: Booleans) -> Estimate | None:
+        """The best estimate that differs from ``start`` only in the parameters ``moving``; None if that is no model."""
+        few, shares = thin(members, 4096, weights)
+        expected, axes = self._expected(few, shares), principal_axes(self.models[few] * moving)[0]
+        if np.isnan(expected(start)):
+            return None
+        point = (
+            newton_raphson(expected, self._expected(*thin(members, 64, weights)), start, axes) if axes.size else start
+        )
+        return Estimate(point, point)

@@ -20,7 +20,7 @@ from .growth import batch_noise
 from .modes import find_clumps
 from .weights import even_draws
 
-# %% ../../../nbs/mmc/regions/06_evidence.ipynb #8d645b7d
+# %% ../../../nbs/mmc/regions/06_evidence.ipynb #abb5a170
 LogDensity = Callable[[Floats], Floats]
 
 
@@ -42,12 +42,12 @@ class _Mixture:
         self.shares = sizes / sizes.sum()
 
     def log_density(self, points: Floats) -> Floats:
-        terms = []
+        total = np.full(len(points), -np.inf)
         for share, (mean, axes, whitener) in zip(self.shares, self.parts, strict=True):
             squares = np.sum(((points - mean) @ whitener) ** 2, axis=1)
             height = math.log(share / self.kept) - np.linalg.slogdet(axes)[1] - self.d / 2 * math.log(2 * math.pi)
-            terms.append(np.where(squares <= self.rim, height - squares / 2, -np.inf))
-        return np.logaddexp.reduce(terms)
+            total = np.logaddexp(total, np.where(squares <= self.rim, height - squares / 2, -np.inf))
+        return total
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         clouds = []

@@ -5,14 +5,21 @@
 # %% auto #0
 __all__ = ['FeatureGeometry', 'SpreadGeometry']
 
-# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #2c52a4b3
+# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #79f91bf3
 from typing import Any
 
 import numpy as np
 
 from ...core.lengths import Floats, Integers
-from .estimate import Estimate, Geometry, discrete_columns, principal_axes, thin
-from .modes import find_modes
+from mml_literate.mmc.regions.estimate import (
+    Estimate,
+    Geometry,
+    discrete_columns,
+    principal_axes,
+    selected_columns,
+    thin,
+)
+from .modes import find_modes, is_hollow
 from .weights import even_draws
 
 # %% ../../../nbs/mmc/regions/05_stand_in.ipynb #b1c05529
@@ -65,7 +72,18 @@ class FeatureGeometry(Geometry):
                 return Estimate(position, mean)
         return self.best_member(members, weights)
 
-# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #7ce3c3fc
+# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #eed9bb40
+def _blurred(values: Floats) -> Floats:
+    """The values, with noise in place of the zeros of variable selection."""
+    selected = np.flatnonzero(selected_columns(values))
+    blurred, rng = values.astype(float) if selected.size else values, np.random.default_rng(0)
+    for column in (blurred[:, number] for number in selected):
+        rest = column[column != 0]
+        width = rest.std() if np.unique(rest).size >= 20 else np.abs(rest).max()  # A few values show no width.
+        column[column == 0] = rng.normal(0, width, column.size - rest.size)
+    return blurred
+
+
 class SpreadGeometry(FeatureGeometry):
     """Distances between draws, in units of the spread of their mode. ``weights`` are importance weights."""
 
@@ -73,7 +91,8 @@ class SpreadGeometry(FeatureGeometry):
 
     def __init__(self, values: Floats, weights: Floats | None = None) -> None:
         real, even = ~discrete_columns(values), even_draws(len(values), 20_000, weights)
-        mode = find_modes(values[:, real], even) if real.any() else np.zeros(len(values), dtype=np.int64)
+        self.cloud = _blurred(values if real.all() else values[:, real])
+        mode = find_modes(self.cloud, even) if real.any() else np.zeros(len(values), dtype=np.int64)
         centres = np.array([values[even[mode[even] == number]].mean(axis=0) for number in range(mode.max() + 1)])
         whitener = principal_axes(values[even] - centres[mode[even]])[1]
         features = (values - centres[mode]) @ whitener
@@ -89,4 +108,9 @@ class SpreadGeometry(FeatureGeometry):
     def estimate(self, members: Integers, weights: Floats) -> Estimate:
         """Of a region that spans several modes, the estimate is that of the heaviest."""
         inside = self.patches[members] == np.bincount(self.patches[members], weights).argmax()
-        return super().estimate(members[inside], weights[inside] / weights[inside].sum())
+        members, weights = members[inside], weights[inside] / weights[inside].sum()
+        if self.cloud.size and is_hollow(self.cloud[thin(members, 4000)[0]]):
+            few = thin(members, 1000)[0]
+            distances = np.sort([self.distance(few, self.features[draw]) for draw in few])
+            return self.member(int(few[distances[:, round(np.sqrt(few.size - 1))].argmin()]))
+        return super().estimate(members, weights)
