@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['model_of', 'codebook']
 
-# %% ../../nbs/smml/10_codebook_function.ipynb #22e88358
+# %% ../../nbs/smml/10_codebook_function.ipynb #dfd352a0
 import inspect
 import math
 import reprlib
@@ -22,26 +22,61 @@ from .conjugate import ExponentialGamma, GammaGamma, NormalNormal
 from .counts import BinomialBeta, CountModel, PoissonGamma, best_grouping
 from .model import ContinuousModel, Interval, Model
 from .newton import Partition, newton
+from .own_counts import TabulatedCounts
 from .quadrature import Table
 from .search import best_partition, is_own_mirror
 from .tabulated import CURVES, TabulatedFamily
+from .user_scale import UserScale
 
-# %% ../../nbs/smml/10_codebook_function.ipynb #b7aae9c1
+# %% ../../nbs/smml/10_codebook_function.ipynb #fcfece55
 _NAMED = {kind.__name__: kind for kind in (NormalNormal, ExponentialGamma, GammaGamma, BinomialBeta, PoissonGamma)}
 
 
 def _stored(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
     """The variables and attributes that record a model."""
-    if not isinstance(model, TabulatedFamily):
+    if not isinstance(model, TabulatedFamily | TabulatedCounts):
         return {}, {"model": type(model).__name__, **model.parameters}
-    curves = zip(CURVES, model.table.values, strict=True)
-    variables: dict[str, Any] = {f"table_{name}": (("table_panel", "table_node"), np.array(v)) for name, v in curves}
-    variables["table_edges"] = ("table_edge", model.table.edges.copy())
-    return variables, {
-        "model": "ExponentialFamily",
-        "support_lower": model.support[0],
-        "support_upper": model.support[1],
+    variables: dict[str, Any] = {}
+    if isinstance(model, TabulatedCounts):
+        table, names, bounds = model.conjugate, CURVES[2:], model.bounds
+        variables |= {
+            "table_log_marginal": ("table_count", model.log_r.copy()),
+            "table_log_base": ("table_count", model.log_h.copy()),
+        }
+    else:
+        table, names, bounds = model.table, CURVES[:], model.support
+        variables |= {"table_sound": ("table_end", list(model.sound))} if np.isfinite(model.sound).any() else {}
+    variables |= {
+        f"table_{name}": (("table_panel", "table_node"), np.array(v))
+        for name, v in zip(names, table.values, strict=True)
     }
+    variables["table_edges"] = ("table_edge", table.edges.copy())
+    if scale := model.user_scale:
+        variables["table_estimate"] = (("table_estimate_panel", "table_node"), scale.table.values[0].copy())
+        variables["table_estimate_edges"] = ("table_estimate_edge", scale.table.edges.copy())
+        variables["table_estimate_limits"] = ("table_end", scale.limits.copy())
+        variables["table_parameter_range"] = ("table_end", list(scale.thetas))
+    return variables, {"model": "ExponentialFamily", "support_lower": bounds.lower, "support_upper": bounds.upper}
+
+
+def _own_family(result: xr.Dataset) -> Model:
+    kept = {
+        str(name).removeprefix("table_"): each.values for name, each in result.items() if str(name).startswith("table_")
+    }
+    bounds, scale = Interval(float(result.attrs["support_lower"]), float(result.attrs["support_upper"])), None
+    if "estimate" in kept:
+        table = Table(kept["estimate_edges"], kept["estimate"][None])
+        scale = UserScale(
+            result.attrs["parameter"], Interval(*kept["parameter_range"].tolist()), table, kept["estimate_limits"]
+        )
+    table = Table(
+        result["table_edges"].values,
+        np.array([result[f"table_{name}"].values for name in CURVES[2 * ("log_base" in kept) :]]),
+    )
+    if "log_base" in kept:
+        return TabulatedCounts(bounds, kept["log_marginal"], kept["log_base"], table, scale)
+    lowest, highest = kept.get("sound", TabulatedFamily.sound)
+    return TabulatedFamily(bounds, table, scale, (lowest, highest))
 
 
 def model_of(result: xr.Dataset) -> Model:
@@ -53,8 +88,7 @@ def model_of(result: xr.Dataset) -> Model:
         raise ValueError(f"Only a result of codebook holds a model, but this is a result of {kind}.")
     attrs = result.attrs
     if attrs["model"] == "ExponentialFamily":
-        table = Table(result["table_edges"].values, np.array([result[f"table_{name}"].values for name in CURVES]))
-        return TabulatedFamily(Interval(float(attrs["support_lower"]), float(attrs["support_upper"])), table)
+        return _own_family(result)
     if attrs["model"] not in _NAMED:
         raise ValueError(f"The model {attrs['model']} is not the library's own; use ExponentialFamily to define it.")
     family = _NAMED[attrs["model"]]
@@ -90,14 +124,19 @@ def _from_start(model: ContinuousModel, start: ArrayLike, n_cuts: int | None) ->
         warn("Newton's method ended at a saddle of the expected length; leave start out to get the minimum.")
     return found
 
-# %% ../../nbs/smml/10_codebook_function.ipynb #660ede82
+# %% ../../nbs/smml/10_codebook_function.ipynb #efbd6ef2
 def _variables(model: Model, log_mass: Floats, mean: Floats, one_part: float, excess: float) -> dict[str, Any]:
     one_part, excess = one_part + math.log(model.scale), max(excess, 0.0)  # Only rounding can make it negative.
+    assertion = model.assertion(mean)
+    if getattr(model, "user_scale", None) and (bad := np.flatnonzero(np.isnan(assertion))).size:
+        raise ValueError(
+            f"estimate is not finite for cell {bad[0]}; define it over all of parameter_range, or leave it out."
+        )
     return {
         "expected_length": one_part + excess,
         "one_part_length": one_part,
         "excess": excess,
-        "assertion": ("cell", model.assertion(mean)),
+        "assertion": ("cell", assertion),
         "cell_mean": ("cell", model.location + model.scale * mean),
         "log_probability": ("cell", log_mass),
     }
@@ -129,6 +168,7 @@ def _of_counts(model: CountModel, n_cuts: int | None) -> dict[str, Any]:
     r = np.exp(log_r)
     waste = np.where(r > 1e-300, log_r - log_mass[cell] - model.log_likelihood(counts, mean[cell]), 0)
     mirror = counts.size - cuts[::-1] if model.symmetric else cuts.copy()
+    cuts, mirror = cuts + int(model.location), mirror + int(model.location)
     return _variables(model, log_mass, mean, float(-r @ log_r), float(r @ waste)) | {
         "local_minimum": True,
         "cut": ("boundary", cuts),

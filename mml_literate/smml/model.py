@@ -52,14 +52,14 @@ class Interval(NamedTuple):
             return (self.upper - self.lower) * expit(u) * expit(-u), -np.tanh(u / 2)
         return np.exp(sign * u) if sign else np.ones_like(u), np.full_like(u, sign)
 
-# %% ../../nbs/smml/01_model.ipynb #e9e87ced
+# %% ../../nbs/smml/01_model.ipynb #c06b9bc5
 class Model(ABC):
     """A one-parameter exponential family with a prior.
 
     The methods take and give standard values: the user's value is ``location + scale * x``.
     """
 
-    parameter: ClassVar[str]
+    parameter: str
     """The name of what a cell asserts."""
 
     @property

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['CURVES', 'TabulatedFamily']
 
-# %% ../../nbs/smml/08_tabulated.ipynb #cf660163
+# %% ../../nbs/smml/08_tabulated.ipynb #884c2a92
 import math
 from functools import cached_property
 
@@ -14,8 +14,9 @@ import numpy as np
 from ..core.lengths import Floats, Integers
 from .model import Cells, ContinuousModel, Interval
 from .quadrature import Table, integrate
+from .user_scale import UserScale
 
-# %% ../../nbs/smml/08_tabulated.ipynb #19bac66b
+# %% ../../nbs/smml/08_tabulated.ipynb #7dc53c97
 CURVES = ("log_marginal", "log_peak", "conjugate")
 _MARGINAL, _PEAK, _CONJUGATE = range(3)
 
@@ -25,10 +26,16 @@ class TabulatedFamily(ContinuousModel):
 
     parameter = "natural parameter"
     dead_end = "no further cut shortens the message within the range that can be computed"
+    user_scale: UserScale | None = None
+    sound = (-math.inf, math.inf)
+    """The coordinates beyond which the table only continues its curves, so that no cut may lie there."""
 
     @np.errstate(all="ignore")
-    def __init__(self, support: Interval, table: Table) -> None:
-        self._support, self.table = support, table
+    def __init__(
+        self, support: Interval, table: Table, user_scale: UserScale | None = None, sound: tuple[float, float] = sound
+    ) -> None:
+        self._support, self.table, self.user_scale, self.sound = support, table, user_scale, sound
+        self.parameter = user_scale.name if user_scale else self.parameter
         rule = integrate(lambda u, row: self._log_density(u), table.edges[None])
         self.total_mass = math.exp(rule.log_integral[0])
         """The integral of the marginal over the table: 1, if the model is sound."""
@@ -39,7 +46,7 @@ class TabulatedFamily(ContinuousModel):
         self._mean = float(self.cells_between(np.empty(0)).mean[0])
 
         def log_loss(u: Floats) -> Floats:
-            return self._log_density(u) + np.log1p(self.divergence(support.from_line(u), np.array(self._mean)))
+            return self._log_density(u) + np.log1p(self._divergence(support.from_line(u), u, np.array(self._mean)))
 
         loss = (
             math.exp(integrate(lambda u, row: log_loss(u), table.edges[None], 100).log_integral[0]) / self.total_mass
@@ -64,7 +71,7 @@ class TabulatedFamily(ContinuousModel):
     @property
     def reach(self) -> tuple[float, float]:
         # A margin is left for the cell beyond the last cut.
-        ends = 0.9 * self.table.edges[[0, -1]] + 0.1 * self.bulk[0]
+        ends = 0.9 * np.clip(self.table.edges[[0, -1]], *self.sound) + 0.1 * self.bulk[0]
         return float(ends[0]), float(ends[1])
 
     @cached_property
@@ -107,9 +114,13 @@ class TabulatedFamily(ContinuousModel):
     def log_peak(self, x: Floats) -> Floats:
         return self.table(_PEAK, self.support.to_line(x))
 
-    def divergence(self, x: Floats, mean: Floats) -> Floats:
-        at_x, at_mean = (self.table(_CONJUGATE, self.support.to_line(point)) for point in (x, mean))
+    def _divergence(self, x: Floats, u: Floats, mean: Floats) -> Floats:
+        """``u`` is the coordinate of ``x``. It tells points apart that all round to a bound."""
+        at_x, at_mean = self.table(_CONJUGATE, u), self.table(_CONJUGATE, self.support.to_line(mean))
         return at_x - at_mean - self.natural(mean) * (x - mean)
+
+    def divergence(self, x: Floats, mean: Floats) -> Floats:
+        return self._divergence(x, self.support.to_line(x), mean)
 
     def natural(self, mean: Floats) -> Floats:
         u = self.support.to_line(mean)
@@ -121,7 +132,7 @@ class TabulatedFamily(ContinuousModel):
         return stretch / np.sqrt(self.table(_CONJUGATE, u, 2) - bend * self.table(_CONJUGATE, u, 1))
 
     def assertion(self, mean: Floats) -> Floats:
-        return self.natural(mean)
+        return self.user_scale(self.natural(mean)) if self.user_scale else self.natural(mean)
 
     def base_lengths(self) -> tuple[float, float]:
         return self._lengths

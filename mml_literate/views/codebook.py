@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['summary', 'predict', 'plot']
 
-# %% ../../nbs/views/08_codebook.ipynb #414b930c
+# %% ../../nbs/views/08_codebook.ipynb #cd0082ce
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,7 @@ from ..smml.codebook_function import model_of
 from ..smml.conjugate import NormalNormal
 from ..smml.counts import CountModel
 from ..smml.model import Interval, Model
-from .style import BLUE, GREY, SKY, VERMILION, panels
+from .style import BLUE, GREY, SKY, VERMILION, panels, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -135,7 +135,7 @@ def predict(
     data = data.rename({name: f"input_{name}" for name in columns if name in {*data.dims, *data.coords}})
     return xr.Dataset({name: (data.dims, column) for name, column in columns.items()}, data.coords)
 
-# %% ../../nbs/views/08_codebook.ipynb #5458284f
+# %% ../../nbs/views/08_codebook.ipynb #2da1d0bd
 def _default_limits(model: Model, cuts: Floats) -> Floats:
     """The bulk of the marginal, widened to show the cuts that have a mass of 1e-8 or so beyond them."""
     (lowest, highest), bulk = model.span(1e-8), model.span(1e-3)
@@ -143,7 +143,7 @@ def _default_limits(model: Model, cuts: Floats) -> Floats:
     points = np.r_[bulk, standard[(standard >= lowest) & (standard <= highest)]]
     if isinstance(model, CountModel):
         margin = 2 + np.ptp(points) // 30
-        return np.clip([points.min() - margin, points.max() + margin], *model.support)
+        return model.location + np.clip([points.min() - margin, points.max() + margin], *model.support)
     u = model.support.to_line(points)
     return model.location + model.scale * model.support.from_line([u.min() - np.ptp(u) / 30, u.max() + np.ptp(u) / 30])
 
@@ -189,13 +189,13 @@ def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | No
         ylabel="probability" if counts else "density of log x" if logarithmic else "density",
         xscale="log" if logarithmic else "linear",
         xlim=(x[0], x[-1]),
-        ylim=(0, 1.08 * height.max() or 1),
+        ylim=(0, 1.08 * np.max(height, where=np.isfinite(height), initial=0) or 1),
     )
     if lower := axes.get("estimate"):
         estimate = result["assertion"].values[cell]
         lower.plot(x, likeliest, ":", color=GREY, label="maximum likelihood")
         lower.plot(x, estimate, color=VERMILION, label="strict MML")
-        lower.set_ylabel(f"estimated {model.parameter}")
+        lower.set_ylabel(plain(f"estimated {model.parameter}"))
         if logarithmic and (likeliest > 0).all():
             lower.set_yscale("log")
         elif logarithmic:
