@@ -53,6 +53,8 @@ bench: $(VENV)/.bench  ## Measure speed and accuracy: make bench [ONLY="name ...
 tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the notebooks draw: make tables [TABLES=file.nc]
 	$(BIN)/python -c "from mml_literate.segmentation import grouping_tables; \
 	tables = grouping_tables(progress=True); tables.to_netcdf('$(TABLES)'); print(tables)"
+	$(BIN)/python -c "from mml_literate.segmentation import grouping_tables; \
+	grouping_tables(criteria=['MML-I'], prior='wallace_boulton').to_netcdf('$(TABLES:.nc=_other_prior.nc)')"
 
 docs: $(VENV)/.docs  ## Build the book into docs/_build/html: make docs [QUICK=1]
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.site $(if $(QUICK),--quick)

@@ -98,7 +98,7 @@ class TabulatedCounts(CountModel):
         theta = self._with_ends(mean, True, least=0)
         return self.user_scale(theta) if self.user_scale else theta
 
-# %% ../../nbs/smml/16_own_counts.ipynb #4ca87a2f
+# %% ../../nbs/smml/16_own_counts.ipynb #68655ce4
 _NEAR = 1e-7  # At this distance from an end, the table's error in θ has grown to that of the formula.
 _DEPTH = 750
 
@@ -109,9 +109,12 @@ def _last_count(posterior: Posterior, log_base: OnArrays) -> int:
     conjugate, peak, size = posterior.conjugate(probes)
     base = log_base(probes)
     run = run_around(np.isfinite(conjugate + base), 0)
-    if run.stop == 0:
-        raise ValueError("log_partition and log_base do not describe counts that go on for ever; give their support.")
-    log_r = posterior.log_evidence(probes[run], peak[run], size[run]) + base[run]
+    log_r = posterior.log_evidence(probes[run], peak[run], size[run]) + base[run] if run.stop else np.zeros(1)
+    if run.stop < probes.size and log_r[-1] > math.log(1e-6):
+        raise ValueError(
+            f"log_partition or log_base cannot be computed at {probes[run.stop]:g} past the first count, where the "
+            "marginal still has mass; if there is a last count, give it in support, or else avoid the overflow."
+        )
     past = np.flatnonzero(log_r > min(-_DEPTH, log_r.max() - 1))[-1] + 1
     return int(probes[min(past, run.stop - 1)])
 

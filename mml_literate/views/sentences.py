@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['sentences']
 
-# %% ../../nbs/views/15_sentences.ipynb #25577601
+# %% ../../nbs/views/15_sentences.ipynb #6de137e2
+import numpy as np
 import xarray as xr
 
 from ..core.results import result_kind
@@ -16,7 +17,7 @@ from .cluster_summary import summary
 from .digits import spelt
 from .words import chance, counted, listed
 
-# %% ../../nbs/views/15_sentences.ipynb #2256dcd8
+# %% ../../nbs/views/15_sentences.ipynb #7a9f0d62
 _MOST = 8
 
 
@@ -49,6 +50,9 @@ def _cells(result: xr.Dataset) -> list[str]:
         f"The codebook has {counted(len(table), 'estimate')} of the {name}. Its message takes {length} nits "
         f"on average, {excess} more than the best code that states no estimate."
     ]
+    cuts, means = result["cut"].values, np.abs(result["cell_mean"].values)
+    cuts = np.where(np.abs(cuts) < 1e-9 * np.minimum(means[:-1], means[1:]), 0, cuts)  # Zero, but for rounding.
+    table = table.assign(lower=np.r_[table["lower"].iloc[0], cuts], upper=np.r_[cuts, table["upper"].iloc[-1]])
     for row in table.nlargest(_MOST, "probability").sort_index().itertuples():
         low, high = (f"{value + 0.0:.4g}" for value in (row.lower, row.upper))
         ends = [f"from {low}"] * (low != "-inf") + [f"below {high}"] * (high != "inf")

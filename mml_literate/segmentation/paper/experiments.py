@@ -59,7 +59,7 @@ def _trial(truth: Truth, signal: Signal, options: Options) -> list[float]:
     shortest = np.diff([0, *placed, truth.values.size]).min()
     return [cuts.size, kl, cut_f1(truth.cut, cuts), np.abs(placed - truth.cut).mean(), shortest <= 5]
 
-# %% ../../../nbs/segmentation/paper/05_experiments.ipynb #1349cb84
+# %% ../../../nbs/segmentation/paper/05_experiments.ipynb #c5997bc2
 def _summarise(trials: xr.DataArray) -> xr.Dataset:
     inferred = trials.sel(measure="inferred_cuts", drop=True)
     counted = inferred.notnull().all("trial") & (trials["criterion"] != "least squares")
@@ -82,6 +82,7 @@ def grouping_tables(
     criteria: Sequence[str] = tuple(ROWS),
     seed: int = 0,
     progress: Progress = "auto",
+    prior: str = "oliver_baxter",
 ) -> xr.Dataset:
     """Repeat the experiments of *Minimum Message Length Grouping of Ordered Data*. The defaults take minutes.
 
@@ -96,6 +97,8 @@ def grouping_tables(
     seed : int
         With the cell, it fixes the series.
     progress : bool or "auto"
+    prior : {"oliver_baxter", "wallace_boulton"}
+        The prior of MML-I and MMLOB: the one that the paper prints, or the other that it names.
 
     Returns
     -------
@@ -110,6 +113,8 @@ def grouping_tables(
     counts, sizes = [check_count("n_cuts", k, 0) for k in n_cuts], [check_count("n_points", n) for n in n_points]
     if not (kinds and rows and counts and sizes) or max(counts) > 11:
         raise ValueError("Give at least one each of data_sets, n_points, n_cuts (at most 11) and criteria.")
+    prior = check_choice("prior", prior, ("oliver_baxter", "wallace_boulton"))
+    options = [replace(ROWS[row], prior=prior) if row.startswith("MML") else ROWS[row] for row in rows]
     cells = list(product(kinds, counts, sizes))
     with progress_bar(n_trials * len(cells), "tables", progress) as advance:
 
@@ -120,7 +125,7 @@ def grouping_tables(
                 if 3 * (count + 1) <= size:
                     truth = generate(kind, size, count + 1, rng=rng)
                     signal = Signal.of(truth.values, detect_accuracy(truth.values))
-                    scores[trial] = [_trial(truth, signal, ROWS[row]) for row in rows]
+                    scores[trial] = [_trial(truth, signal, each) for each in options]
                 advance(1)
             return scores
 
@@ -128,4 +133,4 @@ def grouping_tables(
     coords = {"data_set": kinds, "n_cuts": counts, "n_points": sizes, "trial": range(n_trials), "criterion": rows}
     coords["measure"] = list(_MEASURES)
     tables = _summarise(xr.DataArray(scores, coords, list(coords)))
-    return tables.assign_attrs(n_trials=n_trials, seed=seed, mml_version=mml_literate.__version__)
+    return tables.assign_attrs(n_trials=n_trials, seed=seed, prior=prior, mml_version=mml_literate.__version__)

@@ -102,6 +102,13 @@ def test_the_stored_tables_are_current(name, n_cuts, n_points):
     xr.testing.assert_allclose(xr.load_dataset(DATA / "tables.nc").reindex_like(fresh), fresh)
 
 
+def test_the_stored_table_of_the_other_prior_is_current():
+    cell = {"data_sets": ["S2"], "n_cuts": [3], "n_points": [40], "criteria": ["MML-I"]}
+    fresh = grouping_tables(**cell, prior="wallace_boulton", progress=False)
+    xr.testing.assert_allclose(xr.load_dataset(DATA / "tables_other_prior.nc").reindex_like(fresh), fresh)
+    assert fresh.inferred_cuts < xr.load_dataset(DATA / "tables.nc").reindex_like(fresh).inferred_cuts
+
+
 def test_right_counts_on_s0_are_within_a_tenth_of_the_papers():
     paper = pd.read_csv(DATA / "paper_tables.csv").query("data_set == 'S0' and criterion == 'MML-I'")
     ours = xr.load_dataset(DATA / "tables.nc").sel(data_set="S0", criterion="MML-I")
