@@ -28,7 +28,7 @@ from .search import best_partition, is_own_mirror
 from .tabulated import CURVES, TabulatedFamily
 from .user_scale import UserScale
 
-# %% ../../nbs/smml/10_codebook_function.ipynb #fcfece55
+# %% ../../nbs/smml/10_codebook_function.ipynb #1d235ecc
 _NAMED = {kind.__name__: kind for kind in (NormalNormal, ExponentialGamma, GammaGamma, BinomialBeta, PoissonGamma)}
 
 
@@ -38,13 +38,13 @@ def _stored(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
         return {}, {"model": type(model).__name__, **model.parameters}
     variables: dict[str, Any] = {}
     if isinstance(model, TabulatedCounts):
-        table, names, bounds = model.conjugate, CURVES[2:], model.bounds
+        table, names, bounds = model.conjugate, ["conjugate"], model.bounds
         variables |= {
             "table_log_marginal": ("table_count", model.log_r.copy()),
             "table_log_base": ("table_count", model.log_h.copy()),
         }
     else:
-        table, names, bounds = model.table, CURVES[:], model.support
+        table, names, bounds = model.table, list(CURVES), model.support
         variables |= {"table_sound": ("table_end", list(model.sound))} if np.isfinite(model.sound).any() else {}
     variables |= {
         f"table_{name}": (("table_panel", "table_node"), np.array(v))
@@ -69,11 +69,10 @@ def _own_family(result: xr.Dataset) -> Model:
         scale = UserScale(
             result.attrs["parameter"], Interval(*kept["parameter_range"].tolist()), table, kept["estimate_limits"]
         )
-    table = Table(
-        result["table_edges"].values,
-        np.array([result[f"table_{name}"].values for name in CURVES[2 * ("log_base" in kept) :]]),
-    )
-    if "log_base" in kept:
+    counts = "log_base" in kept
+    curves = [result[f"table_{name}"].values for name in (["conjugate"] if counts else CURVES)]
+    table = Table(result["table_edges"].values, np.array(curves))
+    if counts:
         return TabulatedCounts(bounds, kept["log_marginal"], kept["log_base"], table, scale)
     lowest, highest = kept.get("sound", TabulatedFamily.sound)
     return TabulatedFamily(bounds, table, scale, (lowest, highest))

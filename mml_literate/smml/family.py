@@ -23,7 +23,7 @@ from .quadrature import Table, tabulate
 from .tabulated import TabulatedFamily
 from .user_scale import Function, OnArrays, UserScale, on_arrays, run_around, tabulate_scale
 
-# %% ../../nbs/smml/09_family.ipynb #99124767
+# %% ../../nbs/smml/09_family.ipynb #3ecca440
 _FINE = 1e-8  # Relative to a bound: closer than this, a point's distance from it has lost half its digits.
 _FARTHEST = 700.0
 
@@ -69,7 +69,7 @@ def _make_table(posterior: Posterior, log_base: OnArrays, support: Interval) -> 
             fine[side] = support.to_line(bound + sign * _FINE * abs(bound)) if bound else -sign * 650
             sound[side] = sign * max(sign * fine[side], sign * probes[side])
     continued, slopes = np.isfinite(sound), np.zeros((3, 2))
-    for side, step in zip(np.flatnonzero(continued), np.array([[0, 1], [-1, 0]])[continued], strict=True):
+    for side, step in zip(np.flatnonzero(continued).tolist(), np.array([[0, 1], [-1, 0]])[continued], strict=True):
         slopes[:, side] = np.diff([*computed(fine[side] + step)[:2], computed(sound[side] + step)[2]])[:, 0]
 
     def curves(u: Floats) -> tuple[Floats, Floats]:
@@ -106,7 +106,7 @@ def _are_counts(posterior: Posterior, log_base: OnArrays, support: Interval) -> 
     terms = np.exp(x * theta - posterior.psi(theta) + log_base(x))
     return bool(abs(terms[np.isfinite(terms)].sum() - 1) < 1e-9 and terms[0] > 1e-7)
 
-# %% ../../nbs/smml/09_family.ipynb #6a55d7e7
+# %% ../../nbs/smml/09_family.ipynb #c1f72080
 _LINE = (-math.inf, math.inf)
 
 
@@ -166,7 +166,7 @@ def _own_counts(
 
 
 class ExponentialFamily(TabulatedFamily):
-    """Data with the density, or probability, ``exp(x θ - ψ(θ)) h(x)``, and any prior. A cell asserts θ, or ``estimate``.
+    """Data with density or probability ``exp(x θ - ψ(θ)) h(x)``, and any prior. A cell asserts θ, or ``estimate``.
 
     The functions take and return numpy arrays. They are tabulated here, once, and never called again.
 
@@ -224,6 +224,7 @@ class ExponentialFamily(TabulatedFamily):
                 "The probabilities add up to 1 over whole numbers, so these data are counts; give discrete=True."
             ) from None
 
-    @wraps(__init__, assigned=())  # Help shows the arguments above. Unpickling gives none.
+    # Help shows the arguments above. Unpickling gives none.
+    @wraps(__init__, assigned=())  # type: ignore[misc]
     def __new__(cls, *functions: Any, discrete: bool = False, **options: Any) -> Any:
         return _own_counts(*functions, **options) if discrete else super().__new__(cls)

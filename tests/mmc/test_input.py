@@ -71,6 +71,7 @@ def write_stan(path, chain):
     return path
 
 
+@pytest.mark.filterwarnings("ignore:R-hat is")  # One chain of 100 draws, whose halves differ by chance.
 def test_cmdstan_files(tmp_path):
     paths = [write_stan(tmp_path / f"chaîne_{chain}.csv", chain) for chain in range(4)]
     assert_as_array(mml.epitome(list(map(str, paths)), rng=0), ["sigma", "b[1,1]", "b[2,1]"])

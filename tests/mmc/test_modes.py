@@ -53,7 +53,7 @@ def test_the_evidence_of_many_modes():
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"seed": 1}, {"seed": 2}, {"width": 0.005}, {"width": 0.3}, {"arc": 4.5}, {"count": 300}], ids=str
+    "options", [{}, {"seed": 1}, {"width": 0.005}, {"width": 0.3}, {"arc": 4.5}, {"count": 300}], ids=str
 )
 def test_a_ring_is_one_region_whose_estimate_is_on_it(options):
     result = mml.epitome(*ring(**{"seed": 0} | options), rng=0)

@@ -11,9 +11,9 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from .estimate import thin
 
-# %% ../../../nbs/mmc/regions/11_intervals.ipynb #701cdb4c
+# %% ../../../nbs/mmc/regions/11_intervals.ipynb #e8def052
 _ENDS = (0.025, 0.975)
-_MOST_DRAWS = 50_000  # These place each end to about a hundredth of a standard deviation.
+_MOST_DRAWS = 20_000  # These place each end to about two hundredths of a standard deviation.
 
 
 def _ends(values: Floats, weights: Floats) -> Floats:

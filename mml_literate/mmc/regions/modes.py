@@ -114,14 +114,14 @@ def _separation(one: Floats, other: Floats) -> float:
     unlike = np.abs(ranks - (np.arange(len(floor)) + 0.5) / len(floor)).max() * np.sqrt(len(floor)) > _KOLMOGOROV
     return distance if unlike and white.shape[1] > 1 and _ridge(np.c_[along, across @ axis], second) else np.inf
 
-# %% ../../../nbs/mmc/regions/04_modes.ipynb #469a1625
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #9107ec7a
 def _has_small_gap(values: Floats) -> bool:
     return any(_gap(column, (3,))[0] > _DEEP for column in values.T)
 
 
-def find_modes(values: Floats, even: Integers) -> Integers:
+def find_modes(values: Floats, even: Integers, clump: Integers | None = None) -> Integers:
     """The number of each draw's mode: clumps with no valley between them are one. The draws ``even`` decide."""
-    mode, counted = find_clumps(values, even), np.unique(even)
+    mode, counted = find_clumps(values, even) if clump is None else clump.copy(), np.unique(even)
 
     def cloud(number: int) -> Floats:
         return np.unique(values[thin(counted[mode[counted] == number], 3000)[0]], axis=0)
@@ -152,15 +152,15 @@ def find_modes(values: Floats, even: Integers) -> Integers:
         )
     return np.unique(mode, return_inverse=True)[1]
 
-# %% ../../../nbs/mmc/regions/04_modes.ipynb #c895f88a
+# %% ../../../nbs/mmc/regions/04_modes.ipynb #31b66ccf
 _LONELY = 4  # Even on a level line, one point in 10,000 is this many times as far from a draw as nine in ten are.
 
 
-def is_hollow(values: Floats) -> bool:
-    """Whether the mean of these draws may lie where there are none."""
+def is_hollow(values: Floats, joined: bool = True) -> bool:
+    """Whether the mean of these draws may lie where there are none. Only ``joined`` clumps can hide a valley."""
     from scipy.spatial.distance import cdist
 
-    if find_clumps(values).any() or _has_small_gap(values):
+    if (joined and find_clumps(values).any()) or _has_small_gap(values):
         return True
     white = (values - values.mean(axis=0)) @ principal_axes(values)[1]
     white = np.unique(white[thin(np.arange(len(white)), 300)[0]], axis=0)

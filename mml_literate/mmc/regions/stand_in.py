@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FeatureGeometry', 'SpreadGeometry']
 
-# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #79f91bf3
+# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #7ded10e2
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from mml_literate.mmc.regions.estimate import (
     selected_columns,
     thin,
 )
-from .modes import find_modes, is_hollow
+from .modes import find_clumps, find_modes, is_hollow
 from .weights import even_draws
 
 # %% ../../../nbs/mmc/regions/05_stand_in.ipynb #b1c05529
@@ -72,7 +72,7 @@ class FeatureGeometry(Geometry):
                 return Estimate(position, mean)
         return self.best_member(members, weights)
 
-# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #eed9bb40
+# %% ../../../nbs/mmc/regions/05_stand_in.ipynb #46873789
 def _blurred(values: Floats) -> Floats:
     """The values, with noise in place of the zeros of variable selection."""
     selected = np.flatnonzero(selected_columns(values))
@@ -92,7 +92,8 @@ class SpreadGeometry(FeatureGeometry):
     def __init__(self, values: Floats, weights: Floats | None = None) -> None:
         real, even = ~discrete_columns(values), even_draws(len(values), 20_000, weights)
         self.cloud = _blurred(values if real.all() else values[:, real])
-        mode = find_modes(self.cloud, even) if real.any() else np.zeros(len(values), dtype=np.int64)
+        self.clump = find_clumps(self.cloud, even) if real.any() else np.zeros(len(values), dtype=np.int64)
+        mode = find_modes(self.cloud, even, self.clump)
         centres = np.array([values[even[mode[even] == number]].mean(axis=0) for number in range(mode.max() + 1)])
         whitener = principal_axes(values[even] - centres[mode[even]])[1]
         features = (values - centres[mode]) @ whitener
@@ -109,7 +110,7 @@ class SpreadGeometry(FeatureGeometry):
         """Of a region that spans several modes, the estimate is that of the heaviest."""
         inside = self.patches[members] == np.bincount(self.patches[members], weights).argmax()
         members, weights = members[inside], weights[inside] / weights[inside].sum()
-        if self.cloud.size and is_hollow(self.cloud[thin(members, 4000)[0]]):
+        if self.cloud.size and is_hollow(self.cloud[thin(members, 4000)[0]], np.ptp(self.clump[members]) > 0):
             few = thin(members, 1000)[0]
             distances = np.sort([self.distance(few, self.features[draw]) for draw in few])
             return self.member(int(few[distances[:, round(np.sqrt(few.size - 1))].argmin()]))
