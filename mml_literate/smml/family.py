@@ -81,18 +81,20 @@ def _make_table(posterior: Posterior, log_base: OnArrays, support: Interval) -> 
     beyond = np.array([sound, fine, [-_FARTHEST, _FARTHEST]])[:, continued]
     return tabulate(curves, np.unique(np.r_[probes[:-3:7], probes[-1], beyond.ravel()])), (sound[0], sound[1])
 
-# %% ../../nbs/smml/09_family.ipynb #1ba28cff
-def _check_totals(mass: float, neglected: float, precision: float, where: str, verb: str = "integrates") -> None:
+# %% ../../nbs/smml/09_family.ipynb #73b8c718
+def _check_totals(mass: float, neglected: float, precision: float, where: str, counts: bool = False) -> None:
     where = f"{where}, where the model can be computed"
-    if not abs(mass - 1) <= 1e-6 + 100 * precision:
+    if not abs(mass - 1) <= 1e-6 + 100 * precision and not (
+        counts and neglected > 1e-4
+    ):  # A list of counts ends early.
         raise ValueError(
-            f"The marginal {verb} to {mass:.7g}, not 1, {where}; check that log_partition "
-            "normalises log_base over support, and that neither overflows."
+            f"The marginal {'adds up' if counts else 'integrates'} to {mass:.7g}, not 1, {where}; check that "
+            "log_partition normalises log_base over support, and that neither overflows."
         )
     if not neglected < 1e-4:
         raise ValueError(
             f"The expected length does not converge {where}: the marginal has no mean (for normal data, no "
-            "variance), or nearly none; use a prior with lighter tails."
+            "variance), or nearly none; use a prior with lighter tails, or give estimate if the prior is not about θ."
         )
     if (error := neglected + abs(mass - 1) + precision) > 1e-8:
         warn(f"Heavy tails or rounding limit the lengths of this model to an accuracy of about {error:.0e} nits.")
@@ -106,7 +108,7 @@ def _are_counts(posterior: Posterior, log_base: OnArrays, support: Interval) -> 
     terms = np.exp(x * theta - posterior.psi(theta) + log_base(x))
     return bool(abs(terms[np.isfinite(terms)].sum() - 1) < 1e-9 and terms[0] > 1e-7)
 
-# %% ../../nbs/smml/09_family.ipynb #c1f72080
+# %% ../../nbs/smml/09_family.ipynb #03c5d2f4
 _LINE = (-math.inf, math.inf)
 
 
@@ -161,7 +163,7 @@ def _own_counts(
         )
     model = tabulate_counts(posterior, lambda x: base(x + first), bounds, user_scale)
     where = f"from x={first:g} to {first + model.log_r.size - 1:g}"
-    _check_totals(float(np.exp(model.log_r).sum()), neglected_counts(model), 0, where, "adds up")
+    _check_totals(float(np.exp(model.log_r).sum()), neglected_counts(model), 0, where, counts=True)
     return model
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['summary', 'predict', 'plot']
 
-# %% ../../nbs/views/08_codebook.ipynb #cd0082ce
+# %% ../../nbs/views/08_codebook.ipynb #be1ccb61
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_positive
-from ..core.lengths import Floats, Integers
+from ..core.lengths import Booleans, Floats, Integers
 from ..smml.codebook_function import model_of
 from ..smml.conjugate import NormalNormal
 from ..smml.counts import CountModel
@@ -135,10 +135,17 @@ def predict(
     data = data.rename({name: f"input_{name}" for name in columns if name in {*data.dims, *data.coords}})
     return xr.Dataset({name: (data.dims, column) for name, column in columns.items()}, data.coords)
 
-# %% ../../nbs/views/08_codebook.ipynb #2da1d0bd
+# %% ../../nbs/views/08_codebook.ipynb #ce19a47c
+def _steep_ends(model: Model) -> Booleans:
+    """At which ends a bounded marginal may rise without limit."""
+    return np.isfinite(getattr(model, "sound", Interval())) & math.isfinite(model.support.upper - model.support.lower)
+
+
 def _default_limits(model: Model, cuts: Floats) -> Floats:
     """The bulk of the marginal, widened to show the cuts that have a mass of 1e-8 or so beyond them."""
     (lowest, highest), bulk = model.span(1e-8), model.span(1e-3)
+    if (steep := _steep_ends(model)).any():  # The last tenth of the mass is a spike there, which would dwarf the rest.
+        bulk = tuple(np.where(steep, model.span(0.1), bulk))
     standard = (cuts - model.location) / model.scale
     points = np.r_[bulk, standard[(standard >= lowest) & (standard <= highest)]]
     if isinstance(model, CountModel):
@@ -200,6 +207,8 @@ def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | No
             lower.set_yscale("log")
         elif logarithmic:
             lower.set_yscale("symlog", linthresh=np.abs(likeliest).min())
+        elif _steep_ends(model).any() and (margin := np.ptp(estimate)):
+            lower.set_ylim(estimate.min() - margin, estimate.max() + margin)
         lower.legend(frameon=False, loc="upper left" if likeliest[0] < likeliest[-1] else "upper right")
     (lower or main).set_xlabel("count" if counts else "sample mean" if result.attrs.get("size", 1) > 1 else "x")
     if counts:

@@ -203,6 +203,11 @@ def test_a_saved_codebook_is_whole(make, tmp_path):
     assert loaded.mml.explore().result.n_cuts == result.n_cuts
 
 
+def test_infinite_ends_do_not_flatten_the_picture():
+    above, below = mml.codebook(cosine()).mml.plot(Figure()).figure.axes
+    assert above.get_ylim()[1] < 20 and below.get_ylim()[1] < 20 and above.get_xlim()[1] > 0.99
+
+
 def test_help_shows_the_arguments():
     assert list(inspect.signature(ExponentialFamily).parameters)[-3:] == ["discrete", "estimate", "prior_on"]
 
@@ -223,7 +228,8 @@ def test_help_shows_the_arguments():
             ValueError,
             "adds up to 2.718",
         ),
-        (lambda: tries(1, 1), ValueError, "lighter tails|adds up to"),
+        (lambda: tries(1, 1), ValueError, "lighter tails"),
+        (lambda: poisson(stats.gamma(3, scale=5)), ValueError, "give estimate if the prior is not about θ"),
         (lambda: poisson(stats.poisson(3)), TypeError, "needs a density"),
         (lambda: poisson(stats.norm(), estimate=2), TypeError, "estimate must be a function"),
         (lambda: poisson(stats.norm(), estimate=lambda t: np.nan), ValueError, "estimate"),

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from .estimate import thin
 
-# %% ../../../nbs/mmc/regions/11_intervals.ipynb #e8def052
+# %% ../../../nbs/mmc/regions/11_intervals.ipynb #d0f8c9c5
 _ENDS = (0.025, 0.975)
 _MOST_DRAWS = 20_000  # These place each end to about two hundredths of a standard deviation.
 
@@ -27,7 +27,7 @@ def _some(patch: Integers, weights: Floats | None) -> tuple[Integers, Floats]:
 def parameter_intervals(values: Floats, patch: Integers, weights: Floats | None = None) -> Floats:
     """The lower and the upper end of the central 95% of each parameter, among the draws ``patch``."""
     few, shares = _some(patch, weights)
-    return np.transpose([_ends(column[few], shares) for column in values.T]).astype(float)
+    return np.transpose([_ends(column[few], shares) for column in values.T]) + 0.0  # Floats, and no -0.
 
 # %% ../../../nbs/mmc/regions/11_intervals.ipynb #1256cbd1
 def cut_intervals(cuts: Integers, patch: Integers, estimate: Integers) -> Integers:
