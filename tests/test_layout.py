@@ -18,6 +18,7 @@ BELOW = {"io": {"views", *METHODS}, "views": METHODS, "mmc": {"segmentation"}}
 SUBFOLDERS = {
     "segmentation": ["paper", "selection", "search", "parts", "families"],
     "mce": ["chains", "fitting", "families"],
+    "mmc": ["input", "change_points", "regions"],
 }
 
 
