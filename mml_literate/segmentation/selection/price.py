@@ -100,9 +100,10 @@ def settle(candidate: Candidate, options: Options, to_beat: float = math.inf) ->
     """Price a candidate, with as much care as it deserves. Any fitted parts and the cuts are improved in turn."""
     size, likely = candidate.signal.values.size, candidate.likely
     if candidate.noise.closed:
+        n_cuts = max(candidate.cuts.size, likely.size // 3)  # The rates then reach as far as the pilot's.
         if size <= SHORT:
-            return price(candidate, options, Grid.full(size))
-        first = price(candidate, options, sparse(np.union1d(likely, candidate.cuts), size))
+            return price(candidate, options, Grid.full(size), n_cuts)
+        first = price(candidate, options, sparse(np.union1d(likely, candidate.cuts), size), n_cuts)
         slack = 2 + first.cuts.size / 2 + (size / 20 if candidate.family.coarse else 0)
         return first if first.total > to_beat + slack else price(first, options, near(first.cuts, likely, size, 48))
     candidate, best, last = guided(candidate).refitted(0), (math.inf, candidate), math.inf
