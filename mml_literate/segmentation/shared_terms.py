@@ -81,8 +81,6 @@ def with_shared(
 ) -> dict[str, Floats]:
     """The segments' estimates with the shared terms in them, but for the season."""
     signal, named = candidate.signal, dict(named)
-    if not (candidate.get(SharedCovariates) or candidate.get(Growth)):
-        return named
     seen = ~np.isnan(signal.values)
     rows, segment = signal.rows[seen], np.repeat(np.arange(edges.size - 1), np.diff(edges))[seen]
 
@@ -91,6 +89,10 @@ def with_shared(
         return np.bincount(segment, values, sizes.size) / np.where(sizes, sizes, np.nan)
 
     fitted, seasonal, _ = shared.added(level)
+    if shared.log:  # The family's own figure is for each unit of the terms' factor.
+        named["sigma"] = np.sqrt(mean((candidate.given.signal.values[seen] - fitted[rows]) ** 2))
+    if not (candidate.get(SharedCovariates) or candidate.get(Growth)):
+        return named
     mu = named["mu"] = mean((fitted - seasonal)[rows])
     if "rate" in named:
         named["rate"] = mu

@@ -88,7 +88,9 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
         shown = _visible(fitted)
         ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
     elif "sigma" in part and family != "bernoulli":
-        below, above = line + _band(part, family)[:, part["label"].values[ends]]
+        segment = part["label"].values[ends]  # The spread of counts grows with their rate.
+        grown = np.sqrt(line / (part["mu"].values[segment] + 1e-300)) if family in OF_COUNTS else 1.0
+        below, above = line + grown * _band(part, family)[:, segment]
         floor = 0 if family in OF_COUNTS else -np.inf
         ax.fill_between(x[ends], np.maximum(below, floor), above, color=BLUE, alpha=0.2, linewidth=0)
 

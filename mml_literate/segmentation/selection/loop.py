@@ -87,8 +87,8 @@ class Loop:
 
     def start(self, candidate: Candidate) -> Candidate:
         """The best closed form for a candidate's values."""
-        quick = [kind for kind in self.given.kinds if kind is Outliers or issubclass(kind, NoisePart)]
-        self.bases.append(self.descend(self.piloted(candidate), quick[::-1]))
+        quick = [kind for each in (NoisePart, Outliers) for kind in self.given.kinds if issubclass(kind, each)]
+        self.bases.append(self.descend(self.piloted(candidate), quick))
         return self.bases[-1]
 
     def closed_form(self, candidate: Candidate) -> Candidate:

@@ -179,3 +179,8 @@ def test_many_series_with_an_exposure_and_covariates_match_each_alone(form):
 def test_known_cuts_may_be_closer_than_a_rhythm_would_like():
     hums = [lfilter([1], [1, -1.8 * np.cos(pitch), 0.81], RNG(0).normal(size=400)) for pitch in (0.4, 0.9)]
     assert {100, 104} <= {*mml.segment(np.concatenate(hums), known_cuts=[100, 104]).cut.values}
+
+
+def test_whole_numbers_with_a_season_may_still_be_gaussian():
+    result = mml.segment(RNG(0).normal(200 + 60 * SATURDAY + 12 * LATE, 5).round())
+    assert result.family == "level" and list(result.period) == [7]
