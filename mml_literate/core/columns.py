@@ -156,7 +156,7 @@ def read_column(name: str, series: pd.Series) -> Column:
         return Column(name, "real", pd.to_timedelta(series).dt.total_seconds().to_numpy(float, na_value=np.nan))
     if held in ("datetime", "datetime64", "date", "period"):
         dates = pd.to_datetime(pd.PeriodIndex(series).to_timestamp() if held == "period" else series, utc=True)
-        seconds = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)
+        seconds = (dates - pd.Timestamp("1970", tz="UTC")) / np.timedelta64(1, "s")
         return Column(name, "date", seconds.to_numpy(float, na_value=np.nan))
     is_number = series.map(lambda value: isinstance(value, int | float | np.integer | np.floating)).to_numpy(bool)
     position = int((~is_number & series.notna().to_numpy()).argmax())

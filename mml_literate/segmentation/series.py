@@ -43,8 +43,13 @@ def index_time(index: pd.Index) -> Floats:
             f"The index is not sorted: {index[position]} at position {position} follows {index[position - 1]}; "
             "sort it first, with sort_index() or sortby()."
         )
-    since = calendar_days(index) if index.dtype == object else index - index[0]
-    return np.array(since / pd.Timedelta(days=1) if index.dtype.kind in "Mm" else since, dtype=float)
+    if index.dtype == object:
+        return calendar_days(index)
+    if index.dtype.kind == "f":
+        return index.to_numpy(float) - float(index[0])
+    ticks = index.to_numpy().astype(np.uint64)  # The labels' own type may not hold their span; this one always does.
+    per_day = np.timedelta64(1, "D") / np.timedelta64(1, index.unit) if index.dtype.kind in "Mm" else 1.0
+    return (ticks - ticks[0]) / per_day
 
 
 _YEARS = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0, "julian": 365.25}
@@ -56,7 +61,11 @@ def index_clock(index: pd.Index, time: Floats) -> Clock:
         return Clock(np.arange(float(len(index))), np.ones(len(index), bool))
     labels = store_labels(index)[0]
     if getattr(index, "tz", None) is not None:
-        time = ((index.tz_localize(None) - index[0].tz_localize(None)) / pd.Timedelta(days=1)).to_numpy(float)
+        local = index.tz_localize(None)
+        order = np.argsort(local.asi8, kind="stable")  # Local time goes back when the clocks do.
+        time = np.empty(len(index))
+        time[order] = index_time(local[order])
+        time -= time[0]
     year = _YEARS.get(index[0].calendar, YEAR) if has_calendar(index) else YEAR if labels.dtype.kind in "Mm" else None
     return Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], year)
 

@@ -130,7 +130,7 @@ def _with_clock(table: pd.DataFrame, labels: pd.Index, used: list[Any]) -> tuple
             codes, words = pd.factorize(table[name])
             if len(words) and all(re.fullmatch(rf"{CLOCK}|{_DOTTED}", str(word), re.IGNORECASE) for word in words):
                 words = [re.sub(_DOTTED, r"\1:\2:\3", str(word)) for word in words]
-                clock = read_dates(str(name), [*(f"1970-01-01 {word}" for word in words), ""]) - pd.Timestamp(0)
+                clock = read_dates(str(name), [*(f"1970-01-01 {word}" for word in words), ""]) - pd.Timestamp("1970")
                 return (labels + clock[codes]).rename(labels.name), [*used, name]
     return labels, used
 

@@ -109,6 +109,7 @@ def constant_columns(table: pd.DataFrame, series: Integers) -> list[Any]:
 def _clock_was_set_back(labels: pd.Index) -> bool:
     if not isinstance(labels, pd.DatetimeIndex):
         return False
+    labels = labels.as_unit("us") if labels.unit == "ns" else labels  # Nanoseconds span only 292 years.
     steps = labels[1:] - labels[:-1]
     steps = -steps if (steps < pd.Timedelta(0)).mean() > 0.5 else steps
     back = -steps[steps < pd.Timedelta(0)]

@@ -60,7 +60,7 @@ def _numbers(name: Any, codes: Any, cells: list[str]) -> Any:
 
 # %% ../../../nbs/core/tables/11_text_columns.ipynb #b4acdf37
 def _disorder(dates: pd.DatetimeIndex) -> tuple[int, int, float]:
-    steps = np.diff(dates.dropna().asi8).astype(float)
+    steps = np.diff(dates.dropna().as_unit("us").asi8).astype(float)
     return (
         int(dates.isna().sum()),
         min((steps < 0).sum(), (steps > 0).sum()),

@@ -98,7 +98,7 @@ def tells_time(name: Any, column: pd.Series, labels: pd.Index | None) -> bool:
     if isinstance(labels, pd.DatetimeIndex):
         if abs(values[0] - labels[0].year) < 2 and (abs(values - labels.year - 0.5) <= 0.51).all():
             return True
-        time = (labels.asi8 - labels.asi8.min()).astype(float)
+        time = (labels.asi8 - labels.asi8.min()).view(np.uint64).astype(float)
     else:
         time = labels.to_numpy(float)
     first, last = time.argmin(), time.argmax()
