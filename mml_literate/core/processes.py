@@ -9,6 +9,7 @@ __all__ = ['process_each']
 import atexit
 import math
 import os
+import signal
 import time
 import warnings
 from collections import deque
@@ -29,13 +30,28 @@ _last_used: dict[tuple[int, int], float] = {}
 atexit.register(_pools.clear)  # A pool that outlives its module complains.
 
 
+def _hold_interrupts() -> None:
+    """Keep Ctrl-C from this thread, and from the processes that it starts until they call `_end_when_interrupted`."""
+    if hasattr(signal, "pthread_sigmask"):
+        from multiprocessing import resource_tracker
+
+        resource_tracker.ensure_running()  # Starting it later would lift the block.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+def _end_when_interrupted() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+
 def _pool(number: int) -> Any:
     """One helper's process."""
     if (key := (os.getpid(), number)) not in _pools:
         from loky import ProcessPoolExecutor
 
         alone = dict.fromkeys(["NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-        _pools[key] = ProcessPoolExecutor(1, timeout=_IDLE, env=alone)
+        _pools[key] = ProcessPoolExecutor(1, timeout=_IDLE, initializer=_end_when_interrupted, env=alone)
     return _pools[key]
 
 
@@ -58,7 +74,8 @@ def process_each(
     turn, helpers, most = Condition(), 0, 0 if current_process().daemon else thread_count() - 1
 
     def help_out(number: int) -> None:
-        with suppress(Exception):
+        with suppress(BaseException):
+            _hold_interrupts()
             _pool(number).submit(_recorded, function, item(0)).result()  # It is ready once it has done a job.
         while True:
             _last_used[os.getpid(), number] = time.monotonic()
@@ -69,7 +86,7 @@ def process_each(
             try:
                 value, messages = _pool(number).submit(_recorded, function, item(k)).result()
                 back.append((k, value, messages))
-            except Exception:
+            except BaseException:  # Even KeyboardInterrupt or SystemExit: only the caller may give a job up.
                 waiting.append(k)
                 _pools.pop((os.getpid(), number), None)
                 return

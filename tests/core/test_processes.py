@@ -1,6 +1,8 @@
 """Helper processes change nothing but the time."""
 
 import os
+import subprocess
+import sys
 import threading
 import time
 import warnings
@@ -70,3 +72,53 @@ def test_what_a_helper_cannot_do_is_done_here():
     with pytest.raises(ZeroDivisionError):
         processes.process_each(job, 20, int, found.__setitem__)
     assert sorted(found) == list(range(19))
+
+
+def test_a_job_that_a_helper_gives_up_is_not_lost(monkeypatch):
+    caller, found = os.getpid(), {}
+
+    def job(k):
+        if k == 8 and os.getpid() != caller:
+            raise KeyboardInterrupt
+        return k
+
+    patient, helped = until_helped(monkeypatch)
+    patient(job, 10, int, found.__setitem__)
+    assert 8 in helped and found == {k: k for k in range(10)}
+
+
+CTRL_C = """
+import multiprocessing, os, signal, sys, time
+from mml_literate.core import processes
+
+handled, moment, mark = sys.argv[1:]
+processes._is_worth_calling = lambda number, seconds: True
+signal.signal(signal.SIGINT, (lambda *_: None) if handled == "True" else signal.default_int_handler)
+caller, found = os.getpid(), {}
+
+def job(k):
+    if k == 9 and os.getpid() != caller:
+        open(mark, "w").close()
+        time.sleep(100)
+    if k == 2:
+        while not (os.path.exists(mark) if moment == "working" else multiprocessing.active_children()):
+            time.sleep(0.01)
+        time.sleep(0.1)
+        os.killpg(0, signal.SIGINT)
+        time.sleep(0.1)
+    return k
+
+try:
+    processes.process_each(job, 10, int, found.__setitem__)
+finally:
+    print(len(found))
+    sys.exit()
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Ctrl-C is sent to a group of processes.")
+@pytest.mark.parametrize(("handled", "moment", "done"), [(True, "working", 10), (False, "starting", 2)])
+def test_ctrl_c_loses_no_job_and_prints_nothing(tmp_path, handled, moment, done):
+    words = [sys.executable, "-c", CTRL_C, str(handled), moment, tmp_path / "mark"]
+    ran = subprocess.run(words, capture_output=True, text=True, start_new_session=True, timeout=90)
+    assert (ran.stdout, ran.stderr) == (f"{done}\n", "")
