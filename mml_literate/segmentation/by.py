@@ -7,6 +7,7 @@ __all__ = ['segment_by', 'check_grid']
 
 # %% ../../nbs/segmentation/06_by.ipynb #7e7128cb
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,9 +15,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.checks import check_limit
 from ..core.lengths import Integers
 from ..core.processes import process_each
+from ..core.ragged import ragged
 from ..core.results import store_labels
 from ..core.running import progress_bar, thread_map
 from ..core.tables.long_tables import series_names, series_numbers
@@ -40,56 +41,63 @@ def _shared_axis(labels: pd.Index, series: Integers) -> tuple[pd.Index, Integers
 _BLANKS = {"f": np.nan, "b": False, "i": -1, "U": "", "O": ""}
 
 
-def _kept(part: xr.Dataset, states: list[str]) -> dict[str, xr.Variable]:
-    dims = {part.attrs["dim"], "column", "covariate"}
-    kept = {str(name): array.variable for name, array in part.data_vars.items() if set(array.dims) <= dims}
-    kept["change_probability"] = 1 - part["order_probability"].variable[0]
-    if "state" in part.coords:
-        places = np.array([*map(states.index, part["state"].values.tolist()), np.nan])
-        coded = (part["family"] == "multistate").values
-        for name in ("observed", "fitted"):
-            kept[name] = kept[name].transpose(..., "column").copy()
-            values = kept[name].values
-            values[:, coded] = places[np.nan_to_num(values[:, coded], nan=-1).astype(int)]
-    return kept
+@dataclass(frozen=True)
+class _Part:
+    """What is kept of one series' result: the dimensions and values of its variables, time first."""
+
+    variables: dict[str, tuple[tuple[Any, ...], Any]]
+    labels: dict[str, list[Any]]
+    attrs: dict[Any, Any]
 
 
-def _gather(parts: dict[int, xr.Dataset], places: list[Integers], columns: list[str], size: int) -> xr.Dataset:
+def _kept(result: xr.Dataset) -> _Part:
+    order = (result.attrs["dim"], "column", "covariate")
+    kept = {str(name): array.variable for name, array in result.data_vars.items() if set(array.dims) <= set(order)}
+    kept["change_probability"] = 1 - result["order_probability"].variable[0]
+    kept = {name: variable.transpose(*order, missing_dims="ignore") for name, variable in kept.items()}
+    labels = {name: result[name].values.tolist() if name in result.coords else [] for name in (*order[1:], "state")}
+    return _Part({name: (each.dims, each.values) for name, each in kept.items()}, labels, result.attrs)
+
+
+def _with_states(part: _Part, states: dict[str, int]) -> dict[str, tuple[tuple[Any, ...], Any]]:
+    variables, places = dict(part.variables), np.array([*map(states.get, part.labels["state"]), np.nan])
+    for name in ("observed", "fitted") if part.labels["state"] else ():
+        coded, values = variables["family"][1] == "multistate", variables[name][1].copy()
+        values[:, coded] = places[np.nan_to_num(values[:, coded], nan=-1).astype(int)]
+        variables[name] = (variables[name][0], values)
+    return variables
+
+# %% ../../nbs/segmentation/06_by.ipynb #30868ba2
+def _gather(parts: dict[int, _Part], places: list[Integers], columns: list[str], size: int) -> xr.Dataset:
     """The results' variables along a new dimension ``_series``."""
-    dim = next(iter(parts.values())).attrs["dim"]
-    states = list(
-        dict.fromkeys(
-            state for part in parts.values() if "state" in part.coords for state in part["state"].values.tolist()
-        )
-    )
-    covariates = next(iter(parts.values())).coords.get("covariate", ())
-    sizes, found = {dim: size, "column": len(columns), "covariate": len(covariates)}, dict[str, Any]()
+    first, starts = next(iter(parts.values())), np.cumsum([0, *map(len, places)])
+    dim, covariates = first.attrs["dim"], first.labels["covariate"]
+    states = list(dict.fromkeys(state for part in parts.values() for state in part.labels["state"]))
+    sizes, codes = {"column": len(columns), "covariate": len(covariates)}, {state: k for k, state in enumerate(states)}
+    found = dict[str, Any]()
     for number, part in parts.items():
-        within = {dim: places[number], "column": [columns.index(name) for name in part["column"].values]}
-        within["covariate"] = np.arange(len(covariates))
-        for name, variable in _kept(part, states).items():
+        within = {"column": [*map(columns.index, part.labels["column"])], "covariate": range(len(covariates))}
+        for name, (dims, values) in _with_states(part, codes).items():
+            others, kind = [each for each in dims if each != dim], values.dtype.kind
             if name not in found:
-                kind = variable.dtype.kind
-                shape = (len(places), *(sizes[each] for each in variable.dims))
-                found[name] = (
-                    ("_series", *variable.dims),
-                    np.full(shape, _BLANKS[kind], object if kind == "U" else variable.dtype),
-                )
-            found[name][1][(number, *np.ix_(*(within[each] for each in variable.dims)))] = variable.values
-    found = {
-        name: (dims, values.astype(str) if values.dtype == object else values) for name, (dims, values) in found.items()
-    }
+                shape = (starts[-1] if dim in dims else len(places), *map(sizes.__getitem__, others))
+                found[name] = (dims, np.full(shape, _BLANKS[kind], object if kind == "U" else values.dtype))
+            rows = np.arange(starts[number], starts[number + 1]) if dim in dims else [number]
+            found[name][1][np.ix_(rows, *map(within.__getitem__, others))] = values
     found["n_segments"][1].clip(0, out=found["n_segments"][1])
-    found["present"] = (("_series", dim), np.zeros((len(places), size), bool))
-    for marks, own in zip(found["present"][1], places, strict=True):
-        marks[own] = True
+    found["present"] = ((dim,), np.ones(starts[-1], bool))
+    filled = np.concatenate([number * size + own for number, own in enumerate(places)])
+    for name, (dims, values) in found.items():
+        values = values.astype(str) if values.dtype == object else values
+        data = ragged(filled, values, _BLANKS[values.dtype.kind], len(places), size) if dim in dims else values
+        found[name] = xr.Variable(("_series", *dims), data)
     coords = {"column": columns, "state": states, "covariate": covariates}
     return xr.Dataset(found, {name: np.array(labels) for name, labels in coords.items() if len(labels)})
 
 # %% ../../nbs/segmentation/06_by.ipynb #3659764f
-def _one(segment: Callable[..., xr.Dataset], job: tuple[str, dict[str, Any]]) -> xr.Dataset:
+def _one(segment: Callable[..., xr.Dataset], job: tuple[str, dict[str, Any]]) -> _Part:
     try:
-        return segment(**job[1])
+        return _kept(segment(**job[1]))
     except ValueError as error:
         raise ValueError(f"In the series {job[0]!r}: {error}") from None
 
@@ -104,14 +112,13 @@ def segment_by(
     """Call ``segment`` with its other arguments on each series that the keys name."""
     series, names, data = series_numbers(table, keys), series_names(table, keys), table.drop(columns=list(keys))
     labels, places = _shared_axis(table.index, series)
-    check_limit("values in a table", len(names) * len(labels) * data.shape[1], "segment the series one at a time")
     rows = list(data.groupby(series).indices.values())
     filled = [number for number, own in enumerate(rows) if data.iloc[own].notna().any(axis=None)]
     filled = [number for number in filled if not beside or beside.usable[rows[number]].any()]
     known = known_positions(arguments["known_cuts"], labels)
     if not filled:
         raise ValueError("Every value is missing; give at least one value.")
-    shared, found = {**arguments, "by": False, "progress": False}, dict[int, xr.Dataset]()
+    shared, found = {**arguments, "by": False, "progress": False}, dict[int, _Part]()
 
     def job(k: int) -> tuple[str, dict[str, Any]]:
         own = rows[filled[k]]
@@ -121,16 +128,16 @@ def segment_by(
 
     with progress_bar(len(filled), "segment", arguments["progress"]) as advance:
 
-        def take(k: int, part: xr.Dataset) -> None:
+        def take(k: int, part: _Part) -> None:
             found[k] = part
             advance(1)
 
-        if len(labels) <= SHORT_SERIES:
+        if max(map(len, rows)) <= SHORT_SERIES:
             process_each(partial(_one, segment), len(filled), job, take)
         else:
             thread_map(lambda k: take(k, _one(segment, job(k))), range(len(filled)))
     parts = {number: found[k] for k, number in enumerate(filled)}
-    columns = list(dict.fromkeys(name for part in parts.values() for name in part["column"].values.tolist()))
+    columns = list(dict.fromkeys(name for part in parts.values() for name in part.labels["column"]))
     result, attrs = _gather(parts, [places[own] for own in rows], columns, len(labels)), dict(parts[filled[0]].attrs)
     dim, by = attrs["dim"], str(keys[0]).replace("/", "_") if len(keys) == 1 else "series"
     by += "_" * (by in result.variables or by == dim)

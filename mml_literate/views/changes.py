@@ -131,13 +131,13 @@ def changes(result: xr.Dataset, *, family: Any = None) -> pd.DataFrame:
         the values ``before`` and ``after``; the ``size``, with a 95% interval and ``relative`` to before; and the
         ``saving`` in nits. For several series, the first columns name the series.
     """
-    result, dim, tables = result.compute(), result.attrs["dim"], []
+    result, dim, tables = result if "by" in result.attrs else result.compute(), result.attrs["dim"], []
     labels, dims = load_labels(result[dim]), series_dims(result)
     headings = {name: name + "_" * (name in _COLUMNS) for name in dims}
     for place in np.argwhere(result["n_segments"].values > 1):
         own = result.isel(dict(zip(dims, place, strict=True)))
         there = own["present"].values if "present" in own else slice(None)
-        table = _one_series(own.isel({dim: there}), labels[there], family)
+        table = _one_series(own.isel({dim: there}).compute(), labels[there], family)
         names = {headings[name]: load_labels(result[name])[k] for name, k in zip(dims, place, strict=True)}
         tables.append(table.assign(**names))
     columns = [*headings.values(), *_COLUMNS]

@@ -18,6 +18,7 @@ from ..core.results import load_labels
 from ..segmentation.result import column_results, giving_way
 from ..segmentation.selection.rivals import OF_COUNTS
 from .regimes import regime_numbers
+from .series import series_total
 from .style import BLUE, GREY, PALETTE, VERMILION, panels, plain
 
 if TYPE_CHECKING:
@@ -166,7 +167,9 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
     dim = result.attrs["dim"]
     axes, labels = panels(ax, [["main"]], (7.5, 3.6))["main"], load_labels(result[dim])
     chance = result["cut_probability"]
-    axes.plot(_places(labels), chance.sum([other for other in chance.dims if other != dim]).values, color=BLUE)
+    others = [other for other in chance.dims if other != dim]
+    total = series_total(result, "cut_probability") if "by" in result.attrs else chance.sum(others).values
+    axes.plot(_places(labels), total, color=BLUE)
     axes.set_ylabel("expected cuts, over all series")
     _label_axis(axes, labels, dim)
     return axes

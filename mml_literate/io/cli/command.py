@@ -21,6 +21,7 @@ import pandas as pd
 import xarray as xr
 
 import mml_literate
+from ...core.checks import check_limit
 from .flags import PROGRAM, UsageError, in_flags, make_parser
 from .output import check_outputs, whole_or_nothing, write_csv, writing
 from .report import as_json, as_text, labelled_rows
@@ -118,6 +119,8 @@ def _save(rows: pd.DataFrame, result: xr.Dataset, arguments: Namespace, places: 
                 if arguments.out.suffix.lower() == ".csv":
                     write_csv(labelled_rows(rows, result), drafts[-1])
                 else:
+                    size = sum(variable.size for variable in result.variables.values() if "by" in result.attrs)
+                    check_limit("values in a table", size, "netCDF holds every series at every time, so save as .csv")
                     drafts[-1].write_bytes(result.to_netcdf(engine="h5netcdf"))
 
 # %% ../../../nbs/io/cli/04_command.ipynb #6724f44d

@@ -21,7 +21,7 @@ from ...core.results import load_labels, result_kind
 from ...mce.result import stored_attributes
 from ...segmentation.result import column_results
 from ...views.digits import column_formats, spelt
-from ...views.series import series_cuts
+from ...views.series import series_cuts, series_rows
 from ...views.words import printable
 
 # %% ../../../nbs/io/cli/02_report.ipynb #1f9f0310
@@ -79,6 +79,7 @@ def _used(result: xr.Dataset) -> str:
 
 def _series_text(result: xr.Dataset) -> str:
     table, labels = result.mml.summary(), load_labels(result[result.attrs["dim"]])
+    labels = labels[labels.isin([label for changes in table["changes"] for label in changes])]
     names = dict(zip(labels, labels.astype(str), strict=True))  # Together, so that days are shown without a time.
     table["changes"] = [", ".join(map(names.__getitem__, changes)) or "none" for changes in table["changes"]]
     return f"{_used(result)}\n\n{_table(table.reset_index())}\n\n--series NAME shows one in full."
@@ -116,10 +117,7 @@ def _plain(value: Any) -> Any:
 
 def _by_row(result: xr.Dataset) -> xr.Dataset:
     """A result along the rows of its table. Several series stand one under another."""
-    if "by" not in result.attrs:
-        return result
-    places = zip(result["present"].dims, np.nonzero(result["present"].values), strict=True)
-    return result.isel({dim: xr.Variable("_row", place) for dim, place in places})
+    return result.isel(series_rows(result)) if "by" in result.attrs else result
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
