@@ -5,6 +5,12 @@ __version__ = "0.3.0"
 __all__ = ['MMLWarning', 'codebook', 'cluster', 'datasets', 'epitome', 'explore', 'mce', 'mmc', 'panels', 'read', 'segment',
            'segmentation', 'smml']
 
+# %% ../nbs/api.ipynb #cbbe94f6
+from .core.signals import guard_start
+
+# %% ../nbs/api.ipynb #ab1130c5
+guard_start()  # Before the slow imports.
+
 # %% ../nbs/api.ipynb #c4f87bfa
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

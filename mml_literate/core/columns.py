@@ -6,6 +6,7 @@
 __all__ = ['as_pandas', 'check_names', 'as_frame', 'Column', 'number_column', 'read_column', 'read_columns']
 
 # %% ../../nbs/core/07_columns.ipynb #8b85323b
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -63,6 +64,11 @@ def as_pandas(data: Any) -> Any:
         return data
     import narwhals.stable.v2 as nw
 
+    library = type(data).__module__.partition(".")[0]
+    if library in ("dask", "dask_expr") and hasattr(data, "index"):
+        return data.compute()
+    if library == "pyarrow" and hasattr(data, "schema"):  # A batch of rows, or a reader of them.
+        data = sys.modules["pyarrow"].table(data)
     foreign = nw.from_native(data, pass_through=True, allow_series=True)
     if isinstance(foreign, nw.LazyFrame):
         return as_pandas(foreign.collect().to_native())

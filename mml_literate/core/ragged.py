@@ -74,6 +74,6 @@ class _OnAccess(indexing.CopyOnWriteArray):
 def ragged(places: Integers, values: NDArray[Any], blank: Any, n_series: int, n_times: int) -> Any:
     """Data for a variable along series, times and the further axes of ``values``. ``places`` must be sorted."""
     shape = (n_series, n_times, *values.shape[1:])
-    array = indexing.LazilyIndexedArray(_Ragged(places, values, blank, shape, values.dtype))
+    array: Any = indexing.LazilyIndexedArray(_Ragged(places, values, blank, shape, values.dtype))
     is_small = n_series * n_times <= max(_SMALL, places.size / _MOSTLY_FULL)
     return np.asarray(array) if is_small else _OnAccess(array)

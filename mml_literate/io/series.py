@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..core.checks import warn
 from ..core.columns import as_frame, check_names
+from ..core.tables.clocks import with_durations
 from mml_literate.core.tables.long_tables import (
     constant_columns,
     find_keys,
@@ -24,7 +25,8 @@ from mml_literate.core.tables.long_tables import (
 )
 from ..core.tables.names import TIME, YEAR, is_named
 from ..core.tables.text_columns import from_texts
-from ..core.tables.time_columns import find_time, listed, not_data
+from ..core.tables.time_columns import find_time, is_written_once, listed, not_data
+from ..core.tables.unread_time import unread_time
 from .wide_tables import from_wide
 
 # %% ../../nbs/io/02_series.ipynb #2bc2d952
@@ -69,11 +71,29 @@ def as_labelled(
     table = as_frame(table)
     chosen, keep = _chosen(table, columns, index), [name for name in keep if name in table]
     table, names = _indexed(table, index, [*chosen, *keep])
+    table = with_durations(table, chosen or names)
     if chosen or index is False:
         return table[chosen or names]
     return table[_without(names, not_data(table, [name for name in names if name not in keep], table.index, False))]
 
 # %% ../../nbs/io/02_series.ipynb #62834a1a
+def _check_time(table: pd.DataFrame, names: list[str]) -> None:
+    if (name := unread_time(table, names, table.index)) is not None and table.shape[1] > 1:
+        raise ValueError(
+            f"Column {name!r} looks like the time, but cells such as {table[name].dropna().iloc[0]!r} cannot be read "
+            f"as dates; write them as 2020-01-31, or, if the oldest row is first, pass index={name!r} or index=False."
+        )
+
+
+def _filled_down(table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """The table with the name of a series in each of its rows, where it may stand only in the first."""
+    table = table.copy(deep=False)
+    for name in [] if table.index.is_unique else names:
+        if table[name].dtype.kind == "O" and is_written_once(table[name]):
+            table[name] = table[name].ffill()
+    return table
+
+
 def _data_columns(table: pd.DataFrame, names: list[str], keys: list[str]) -> list[str]:
     reasons = not_data(table, names, table.index, in_time=True)
     rest = [name for name in names if name not in reasons]
@@ -105,8 +125,13 @@ def as_series(
         table, index = long
     table, names = _indexed(table, index, [*chosen, *keys])
     names = [name for name in names if name not in keep]
-    if by is None and (keys := find_keys(table[list(dict.fromkeys(names + chosen))], table.index, chosen)):
-        tell_keys(table, keys)
+    if index is True:
+        _check_time(table, [name for name in names if name not in (*chosen, *keys)])
+    table = with_durations(table, [name for name in (*(chosen or names), *keep) if name not in keys])
+    filled = _filled_down(table, [name for name in names if name not in chosen])
+    if by is None and (keys := find_keys(filled[list(dict.fromkeys(names + chosen))], table.index, chosen)):
+        tell_keys(filled, keys)
+    table = filled if keys else table
     names = [name for name in chosen or names if name not in (*keys, *keep)]
     if not names:
         raise ValueError("No column is left as data, beside the labels and the names of the series.")

@@ -13,10 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import warn
-from ..core.tables.dates import MONTH, calendar_days, date_parts, month_number
+from ..core.tables.calendar_words import month_number
+from ..core.tables.clocks import read_clock
+from ..core.tables.dates import calendar_days, date_parts
 from ..core.tables.names import YEAR, is_named, is_unnamed
+from ..core.tables.numbers import year_of
 from ..core.tables.steps import is_ordered
 from ..core.tables.text_columns import likeliest_dates
+from ..core.tables.time_columns import find_time
 from .reader.layout import distinct_names
 
 # %% ../../nbs/io/04_wide_tables.ipynb #4cd67c60
@@ -29,14 +33,15 @@ def _stacked(
     """The columns ``across`` as one, row by row, with their times and the columns ``beside``; and the times' name."""
     rows = table[beside].iloc[np.repeat(np.arange(len(table)), len(across))].reset_index(drop=True)
     *_, time, value = distinct_names([*map(str, beside), name, "value"])
-    return rows.assign(**{time: times, value: table[across].to_numpy(float, na_value=np.nan).ravel()}), time
+    stacked = pd.DataFrame({time: times, value: table[across].to_numpy(float, na_value=np.nan).ravel()})
+    return pd.concat([rows, stacked], axis=1), time
 
 
 def _numeric(table: pd.DataFrame) -> list[Any]:
     return [name for name, kind in table.dtypes.items() if kind.kind in "iuf"]
 
 # %% ../../nbs/io/04_wide_tables.ipynb #f3704402
-_RUNS = [(12, "(?:jan|ene|gen|янв).*", "(?:d[eéi][czs]|дек).*"), (12, "M?0?1月?", "M?12月?"), (4, "Q1", "Q4")]
+_RUNS = [(12, "(?:jan|ene|gen|янв).*", "(?:d[eéi][czs]|дек).*"), (12, "M?0?1", "M?12"), (4, "[QTK]1|I", "[QTK]4|IV")]
 
 
 def _parts_of_year(table: pd.DataFrame, year: Any) -> list[Any]:
@@ -49,6 +54,8 @@ def _parts_of_year(table: pd.DataFrame, year: Any) -> list[Any]:
                 and is_named(names[place + count - 1], last)
             ):
                 return names[place : place + count]
+    if len(names) >= 12 and [month_number(str(name)) for name in names[:12]] == list(range(1, 13)):
+        return names[:12]
     if len(names) in (12, 13) and all(map(is_unnamed, names)) and table[year].is_unique:
         spreads = table[names[:12]].std()
         return names[:12] if spreads.max() < 10 * spreads.min() else []
@@ -69,13 +76,45 @@ def _years_down(table: pd.DataFrame, year: Any, across: list[Any]) -> tuple[pd.D
     warn(f"The columns {across[0]!r} to {across[-1]!r} were read as the {parts} of one series; {_ADVICE}.")
     return _stacked(table, across, beside, "date", calendar_days(table[year].to_numpy(int).repeat(len(across)), months))
 
+# %% ../../nbs/io/04_wide_tables.ipynb #3e4b38c9
+_STEPS = {24: 3600, 48: 1800, 96: 900, 31: 86_400}  # Seconds, by the number of columns.
+
+
+def _offsets(names: list[Any]) -> dict[Any, float]:
+    """The seconds from the start of its row's day or month, for each column that is named by them."""
+    clocks = [name for name in names if re.match(r"\d\d?[:h]\d\d", str(name))]
+    if len(clocks) >= 4 and (clock := read_clock(pd.Series(clocks))) and clock.kind != "duration":
+        seconds = clock.seconds + 86_400 * np.r_[0, np.cumsum(np.diff(clock.seconds) < 0)]
+        return dict(zip(clocks, seconds, strict=True)) if np.ptp(seconds) < 86_400 else {}
+    pattern = r"(?i)(?:h|he|hr|hour|hh|hora|stunde|d|day|dia|tag)?[ _]?(\d\d?)h?"
+    counted = {name: int(match[1]) for name in names if (match := re.fullmatch(pattern, str(name)))}
+    numbers = list(counted.values())
+    if len(numbers) not in _STEPS or numbers[0] > 1 or (np.diff(numbers) != 1).any():
+        return {}
+    return {name: place * _STEPS[len(numbers)] for place, name in enumerate(counted)}
+
+
+def _finer_across(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
+    offsets = _offsets(_numeric(table))
+    starts, used = find_time(table, list(offsets)) if offsets else (None, [])
+    if not isinstance(starts, pd.DatetimeIndex) or (starts != starts.normalize()).any():
+        return None
+    across, by_days = list(offsets), max(offsets.values()) > 2 * 86_400
+    if by_days and (starts.day != 1).any():
+        return None
+    before = list(table.columns[: table.columns.get_loc(across[0])])
+    beside = [name for name in before if name not in used and (table[name].dtype.kind == "O" or not starts.is_unique)]
+    starts = starts.repeat(len(across))
+    times = starts + np.tile(list(offsets.values()), len(table)).astype("m8[s]")
+    parts = "days of each month" if by_days else "times of each day"
+    warn(f"The columns {across[0]!r} to {across[-1]!r} were read as the {parts}; {_ADVICE}.")
+    long, name = _stacked(table, across, beside, "date", times)
+    return long[times.month == starts.month] if by_days else long, name
+
 # %% ../../nbs/io/04_wide_tables.ipynb #5f72e259
-_YEAR_NAME = re.compile(r"[XYF]?((?:1[5-9]|2[01])\d\d)(?:\.0| \[YR\d{4}\])?")
-
-
 def _times_across(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
     numeric = _numeric(table)
-    years = {name: int(match[1]) for name in numeric if (match := _YEAR_NAME.fullmatch(str(name)))}
+    years = {name: year for name in numeric if (year := year_of(str(name)))}
     across = max([name for name in numeric if date_parts(str(name))], list(years), key=len)
     if len(across) < 3 or 2 * len(across) <= len(numeric):
         return None
@@ -83,7 +122,7 @@ def _times_across(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
     beside = [name for name in table if name not in across and name not in years]
     span = f"The columns {across[0]!r} to {across[-1]!r} were read as times"
     times, name = times[np.tile(np.arange(len(across)), len(table))], "year" if across[0] in years else "date"
-    if name == "year" and beside and all(re.fullmatch(MONTH, str(cell), re.IGNORECASE) for cell in table[beside[0]]):
+    if name == "year" and beside and all(month_number(str(cell)) for cell in table[beside[0]]):
         months = np.repeat([month_number(cell) for cell in table[beside[0]]], len(across))
         warn(f"{span}, and the rows as their months; {_ADVICE}.")
         return _stacked(table, across, [], "date", calendar_days(times.to_numpy(), months))
@@ -99,7 +138,9 @@ def _times_across(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
 def from_wide(table: pd.DataFrame) -> tuple[pd.DataFrame, str] | None:
     """The long form of a table with time across the top, and the name of its column of times; or None."""
     if table.index.name is not None and table.index.name not in table:
-        table = table.reset_index()
+        table = table.copy().reset_index()
+    if long := _finer_across(table):
+        return long
     if (year := _year_column(table)) is not None and (across := _parts_of_year(table, year)):
         return _years_down(table, year, across)
     timed = any(kind.kind == "M" and table[name].is_unique and len(table) > 1 for name, kind in table.dtypes.items())

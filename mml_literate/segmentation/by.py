@@ -55,7 +55,9 @@ def _kept(result: xr.Dataset) -> _Part:
     kept = {str(name): array.variable for name, array in result.data_vars.items() if set(array.dims) <= set(order)}
     kept["change_probability"] = 1 - result["order_probability"].variable[0]
     kept = {name: variable.transpose(*order, missing_dims="ignore") for name, variable in kept.items()}
-    labels = {name: result[name].values.tolist() if name in result.coords else [] for name in (*order[1:], "state")}
+    labels: dict[Any, Any] = {
+        name: result[name].values.tolist() if name in result.coords else [] for name in (*order[1:], "state")
+    }
     return _Part({name: (each.dims, each.values) for name, each in kept.items()}, labels, result.attrs)
 
 
@@ -76,13 +78,13 @@ def _gather(parts: dict[int, _Part], places: list[Integers], columns: list[str],
     sizes, codes = {"column": len(columns), "covariate": len(covariates)}, {state: k for k, state in enumerate(states)}
     found = dict[str, Any]()
     for number, part in parts.items():
-        within = {"column": [*map(columns.index, part.labels["column"])], "covariate": range(len(covariates))}
+        within: Any = {"column": [*map(columns.index, part.labels["column"])], "covariate": range(len(covariates))}
         for name, (dims, values) in _with_states(part, codes).items():
             others, kind = [each for each in dims if each != dim], values.dtype.kind
             if name not in found:
                 shape = (starts[-1] if dim in dims else len(places), *map(sizes.__getitem__, others))
                 found[name] = (dims, np.full(shape, _BLANKS[kind], object if kind == "U" else values.dtype))
-            rows = np.arange(starts[number], starts[number + 1]) if dim in dims else [number]
+            rows: Any = np.arange(starts[number], starts[number + 1]) if dim in dims else [number]
             found[name][1][np.ix_(rows, *map(within.__getitem__, others))] = values
     found["n_segments"][1].clip(0, out=found["n_segments"][1])
     found["present"] = ((dim,), np.ones(starts[-1], bool))

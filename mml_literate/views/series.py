@@ -33,7 +33,8 @@ def series_total(result: xr.Dataset, name: str) -> Floats:
     """A variable along the series and their times, summed over the series."""
     result, dim = _each(result)[0], result.attrs["dim"]
     rows = series_rows(result)
-    return np.bincount(rows[dim].values, np.nan_to_num(result[name].variable.isel(rows).values), result.sizes[dim])
+    values = np.nan_to_num(result[name].variable.isel(rows).values)
+    return np.bincount(rows[dim].values, values, result.sizes[dim]).astype(float)
 
 
 def _cuts(result: xr.Dataset, rows: dict[str, xr.Variable]) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import xarray as xr
 import mml_literate as mml
 from mml_literate.core.columns import as_frame
 from mml_literate.core.tables.text_columns import held_as_text
+from mml_literate.io.series import as_series
 
 pytestmark = pytest.mark.filterwarnings("error::mml_literate.MMLWarning")
 RNG = np.random.default_rng(0)
@@ -161,3 +162,23 @@ def test_the_explorer_shows_one_of_several_series():
     assert panel.result.cut_label.values.tolist() == [1930]
     panel.set(shown="S")
     assert panel.result.cut_label.values.tolist() == [1920] and "one_series(" in panel.code
+
+
+def test_a_dask_series_and_a_batch_of_arrow_keep_their_dates():
+    import dask.dataframe as dd
+    import pyarrow as pa
+
+    series = pd.Series(X, DAYS, name="x")
+    batch = pa.RecordBatch.from_pydict({"day": DAYS.date, "x": X})
+    reader = pa.RecordBatchReader.from_batches(batch.schema, [batch])
+    for data in (dd.from_pandas(series, 3), dd.from_pandas(series.to_frame(), 3), batch, reader):
+        assert mml.segment(data, **LEVEL).cut_label == DAYS[30]
+
+
+def test_no_warning_of_pandas_or_numpy(recwarn):
+    wide = pd.DataFrame(np.tile(X, (150, 1)).T).add_prefix("x").assign(day=DAYS.strftime("%Y%m%d"), code=-999)
+    years = pd.DataFrame([X[:50].tolist() * 3] * 2, ["a", "b"], range(1850, 2000))
+    huge = pd.DataFrame({"a": [1e308, -1e308] * 10, "b": X[:20], "time": [-1.7e308, *range(18), 1.7e308]})
+    for table, shape in ((wide, (60, 150)), (years, (300, 2)), (huge, (20, 2))):
+        assert as_series(mml.read(table.to_csv(index=table is years).encode(), keep_codes=table is huge)).shape == shape
+    assert not [warning for warning in recwarn if warning.category is not mml.MMLWarning]

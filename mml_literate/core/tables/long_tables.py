@@ -48,6 +48,16 @@ def _fewest(table: pd.DataFrame, names: list[Any], times: Integers) -> list[Any]
     return keys
 
 
+def _restores_order(table: pd.DataFrame, key: Any, labels: pd.Index, times: Integers) -> bool:
+    """Whether the labels go back and forth, but only one way within each value of the key."""
+    series = series_numbers(table, [key])
+    if labels.dtype.kind not in "iufMm" or table.shape[1] < 2 or not _is_plausible(series, times, True):
+        return False
+    rank = pd.Series(pd.factorize(labels, sort=True)[0])
+    whole, within = rank.diff(), rank.groupby(series).diff()
+    return bool(whole.min() < 0 < whole.max() and within.abs().max() > 0 and not within.min() < 0 < within.max())
+
+
 def find_keys(table: pd.DataFrame, labels: pd.Index, data: Sequence[Any] = ()) -> list[Any]:
     """The columns that name the series, if the labels repeat because the table holds several. ``data`` are not keys."""
     if labels.is_unique or (_clock_was_set_back(labels) and labels.nunique() > 0.8 * len(labels)):
@@ -72,7 +82,7 @@ def find_keys(table: pd.DataFrame, labels: pd.Index, data: Sequence[Any] = ()) -
             best, fewest_left = keys, left
         if not fewest_left:
             break
-    return best
+    return best or next(([name] for name in names if _restores_order(table, name, labels, times)), [])
 
 # %% ../../../nbs/core/tables/08_long_tables.ipynb #8613134c
 def given_keys(table: pd.DataFrame, by: Any) -> list[Any]:
@@ -146,13 +156,18 @@ def in_order(table: pd.DataFrame, keys: Sequence[Any], advice: str) -> tuple[pd.
     if labels.hasnans:
         row = labels.isna().argmax() + 1
         raise ValueError(f"The index {labels.name!r} is missing in row {row} of the data; fill it in, or {advice}.")
-    if labels.dtype.kind not in "iufM" or (not keys and labels.is_monotonic_increasing and labels.is_unique):
+    if labels.dtype.kind not in "iufMm" or (not keys and labels.is_monotonic_increasing and labels.is_unique):
         return table, slice(None)
     rows, sources, notices = [], [], dict[str, str]()
     for places in table.groupby(series_numbers(table, keys)).indices.values():
         order, source, told = _order(labels[places], f"name their column with by=, or {advice}")
         rows.append(places[order])
         sources.append(places[source])
+        told = (
+            [notice.replace("all rows were taken as one series", "those rows were all kept") for notice in told]
+            if keys
+            else told
+        )
         notices = {notice[-40:]: notice for notice in told} | notices  # One of each kind, however many series.
     for notice in notices.values():
         warn(notice)

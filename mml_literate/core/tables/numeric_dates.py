@@ -48,6 +48,21 @@ def _packed(values: NDArray[Any], name: str, named: bool) -> Any:
     dates = calendar_days(full // 10**10, month, day if digits > 6 else 1) + clock.astype("m8[s]")
     return None if np.isnat(dates).any() or max(minute.max(), second.max()) > 59 or clock.max() > 86_400 else dates
 
+# %% ../../../nbs/core/tables/06_numeric_dates.ipynb #f8cdac73
+def _dotted(values: NDArray[Any]) -> Any:
+    if values.dtype.kind != "f" or values.max() >= 2200 or len(values) < 6:
+        return None
+    for digits, parts in ((1, 4), (2, 12), (4, 12)):
+        if abs(values[:100] - values[:100].round(digits)).max() > 1e-9:
+            continue
+        whole, rest = np.divmod(np.rint(values * 10.0**digits).astype(np.int64), 10**digits)
+        year, part = (rest, whole) if digits == 4 else (whole, rest)
+        steps = parts * year + part
+        fits = 1600 <= year.min() < year.max() < 2200 and part.min() == 1 and part.max() == parts
+        if fits and is_ordered(steps) and abs(usual_step(steps)) == 1:
+            return calendar_days(year, 12 // parts * (part - 1) + 1)
+    return None
+
 # %% ../../../nbs/core/tables/06_numeric_dates.ipynb #29c8172a
 _UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
 
@@ -81,6 +96,8 @@ def _as_dates(name: str, values: NDArray[Any], wanted: bool, leads: bool) -> tup
         return None, ""
     if (dates := _packed(values, words, named or is_named(name, "time|day|month|period"))) is not None:
         return dates, "" if named else "dates with their digits packed together"
+    if (dates := _dotted(values)) is not None:
+        return dates, "years with their months or quarters"
     if not named and not (wanted and len(values) >= (3 if hinted else 5)):
         return None, ""
     dates, unit = _epoch(values, named, leads or hinted)

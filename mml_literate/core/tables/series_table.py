@@ -15,6 +15,7 @@ import pandas as pd
 
 from ..checks import warn
 from ..results import store_labels
+from .clocks import with_durations
 from mml_literate.core.tables.long_tables import (
     constant_columns,
     find_keys,
@@ -27,6 +28,7 @@ from .missing_codes import warn_of_codes
 from .numeric_dates import with_dates
 from .text_columns import from_text, from_texts
 from .time_columns import find_time, listed, not_data
+from .unread_time import unread_time
 
 # %% ../../../nbs/core/tables/12_series_table.ipynb #c70a7314
 def _with_keys(table: pd.DataFrame, by: Any) -> tuple[pd.DataFrame, list[Any]]:
@@ -74,6 +76,8 @@ def _timed(table: pd.DataFrame, keys: list[Any], by: Any) -> tuple[pd.DataFrame,
         if keys or dated[used[0]].dtype.kind == "M":
             table = rest
     doubts = not_data(table, [name for name in table if name not in keys], labels, in_time=True)
+    if (unread := unread_time(table, [name for name in table if name not in keys], labels)) is not None:
+        doubts[unread] = "time that cannot be read"
     if doubts := {name: why for name, why in doubts.items() if table[name].dtype.kind != "M"}:
         warn(f"Segmented as data: {listed(doubts)}; drop such a column, or make it the index.")
     return table, keys
@@ -97,6 +101,7 @@ def series_table(given: pd.DataFrame, by: Any, family: Any, array: bool = False)
             table, keys = _timed(table, keys, by)
         if by is None and (keys := keys or find_keys(table, table.index)):
             tell_keys(table, keys)
+    table = with_durations(table, [name for name in table if name not in keys and not _as_categories(family, name)])
     if keys and (table.index.name is None and table.index.dtype.kind in "iu") and table.index.is_unique:
         table = table.set_axis(table.groupby(series_numbers(table, keys)).cumcount().to_numpy())
     elif keys and table.index.dtype.kind == "O":

@@ -16,6 +16,7 @@ import pandas as pd
 from ..checks import warn
 from .dates import date_parts, mostly_dates, read_dates
 from .numbers import is_missing, is_number, read_numbers, within_bounds, without_remark
+from .units import in_one_unit, scaled
 
 # %% ../../../nbs/core/tables/11_text_columns.ipynb #64308693
 def _distinct(column: pd.Series) -> tuple[Any, list[str]]:
@@ -36,6 +37,8 @@ def _kind(cells: list[str]) -> str:
     plain, numbers = sum(map(is_number, sample)), sum(is_number(without_remark(cell)[0]) for cell in sample)
     if any(re.fullmatch(r"0\d+", cell) for cell in sample):
         return ""
+    if sample and plain < len(sample) and len(sample) > 10 and in_one_unit(sample, [1] * len(sample)):
+        return "numbers"
     return "numbers" if 0 < plain == len(sample) or (plain > 10 and numbers >= 0.8 * len(sample)) else ""
 
 
@@ -45,9 +48,11 @@ def held_as_text(column: pd.Series) -> str:
 
 
 def _numbers(name: Any, codes: Any, cells: list[str]) -> Any:
-    bare, remarks = map(list, zip(*map(without_remark, cells), strict=True))
+    units = in_one_unit(cells, np.bincount(codes % len(cells), minlength=len(cells)) * np.array(list(map(bool, cells))))
+    bare, remarks = map(list, zip(*map(without_remark, units.cells if units else cells), strict=True))
     numbers = read_numbers(np.array(bare, dtype="T"), np.zeros(len(cells), bool))
-    values = within_bounds(numbers.comma if numbers.mark == "," else numbers.point, np.array(remarks))
+    values = numbers.comma if numbers.mark == "," else numbers.point
+    values = within_bounds(scaled(values, units.factors) if units else values, np.array(remarks))
     odd = [cell for cell, value in zip(cells, values, strict=True) if cell and np.isnan(value)]
     read = np.flatnonzero(~np.isnan(values))
     shown = max(read, key=lambda place: (bool(remarks[place]), "," in cells[place]))
@@ -71,7 +76,7 @@ def _disorder(dates: pd.DatetimeIndex) -> tuple[int, int, float]:
 def likeliest_dates(name: Any, cells: list[str]) -> pd.DatetimeIndex:
     """The dates in some cells, with day and month in the order that makes the better series."""
     first = date_parts(next(filter(date_parts, cells)))
-    orders = [False] if "first" not in first else [True, False] if first["gap"] == "." else [False, True]
+    orders = [False] if "first" not in first else [True, False] if "." in first["gap"] else [False, True]
     return min((read_dates(str(name), cells, dayfirst) for dayfirst in orders), key=_disorder)
 
 

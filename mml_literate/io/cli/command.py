@@ -22,6 +22,7 @@ import xarray as xr
 
 import mml_literate
 from ...core.checks import check_limit
+from ...core.signals import Terminated, tidy_stop
 from .flags import PROGRAM, UsageError, in_flags, make_parser
 from .output import check_outputs, whole_or_nothing, write_csv, writing
 from .report import as_json, as_text, labelled_rows
@@ -105,7 +106,7 @@ def _places(arguments: Namespace) -> list[Path]:
 
 
 def _save(rows: pd.DataFrame, result: xr.Dataset, arguments: Namespace, places: list[Path]) -> None:
-    with whole_or_nothing(places) as drafts:
+    with tidy_stop(), whole_or_nothing(places) as drafts:
         if arguments.plot:
             import matplotlib.pyplot as plt
 
@@ -129,7 +130,9 @@ def _tell(kind: str, message: str) -> None:
 
 
 def _notices(caught: list[warnings.WarningMessage]) -> list[str]:
-    return list(dict.fromkeys(in_flags(str(warning.message)) for warning in caught))
+    """Our own warnings. Those of other libraries speak of code that the user never sees."""
+    ours = (warning for warning in caught if issubclass(warning.category, mml_literate.MMLWarning))
+    return list(dict.fromkeys(in_flags(str(warning.message)) for warning in ours))
 
 
 def _command(arguments: Namespace) -> None:
@@ -160,6 +163,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         message, status = "Interrupted.", 130
+    except Terminated as error:
+        message, status = "Terminated.", 128 + error.args[0]
     except MemoryError:
         message, status = "There is not enough memory for this input; use a part of it.", 1
     except OSError as error:

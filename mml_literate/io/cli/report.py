@@ -164,7 +164,7 @@ def labelled_rows(rows: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
         added |= {"fitted" + f"_{name}" * (len(parts) > 1): _fitted(part) for name, part in parts}
         added["outlier"] = np.any([part["outlier"].to_numpy() for _, part in parts], axis=0)
         added["cut_probability"] = result["cut_probability"].to_numpy()
-    table = rows.reset_index(drop=rows.index.name in (None, *rows))
+    table = rows.copy().reset_index(drop=rows.index.name in (None, *rows))
     for name, values in added.items():
         while name in table:
             name = f"mml_{name}"

@@ -8,20 +8,32 @@ __all__ = ['read_bulk']
 # %% ../../../nbs/io/reader/08_bulk.ipynb #4e46a9aa
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from io import SEEK_END, BufferedReader, RawIOBase
+from itertools import compress
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...core.checks import check_limit
+from ...core.checks import check_limit, warn
 from ...core.columns import check_names
 from ...core.tables.dates import date_parts, read_dates
 from ...core.tables.numbers import MISSING, is_missing, without_remark
-from .layout import TOTAL, Header, Layout, find_layout
+from .blocks import largest_block
+from .layout import TOTAL, Header, Layout, above_footer, find_layout
 from .split import split_text
 from .text_table import TextTable, is_value
-from .values import Cells, Reading, as_words, check_spellings, decimal_marks, type_columns
+from mml_literate.io.reader.values import (
+    BadCellError,
+    Cells,
+    Reading,
+    as_words,
+    check_spellings,
+    decimal_marks,
+    type_columns,
+)
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #f27f1387
 _HEAD_BYTES, _HEAD_ROWS, _CHUNK_ROWS, _CHUNK_CELLS = 1 << 15, 250, 50_000, 1_000_000
@@ -67,6 +79,62 @@ def _storage(column: Cells, mark: str | None, reading: Reading) -> Any:
     ):
         return f"S{max(map(len, cells)) + 8}"
     return _FEW_WORDS if 4 * len(set(cells)) < len(cells) else object
+
+# %% ../../../nbs/io/reader/08_bulk.ipynb #eb221e01
+_TAIL_BYTES, _TAIL_ROWS = 1 << 16, 30
+
+
+class _Part(RawIOBase):
+    def __init__(self, file: IO[bytes], size: int) -> None:
+        self._file, self._left = file, size
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._file.read(min(len(buffer), self._left))
+        buffer[: len(data)], self._left = data, self._left - len(data)
+        return len(data)
+
+
+def _part(file: IO[bytes], start: int, stop: int) -> IO[bytes]:
+    file.seek(start)
+    return BufferedReader(_Part(file, stop - start))
+
+
+def _split(lines: list[bytes], layout: Layout) -> TextTable:
+    try:
+        return split_text(b"".join(lines).decode("utf-8"), layout.body.sep)
+    except ValueError:
+        raise _Surprise from None
+
+
+def _without_footer(head: list[bytes], tail: list[bytes], layout: Layout, number: int) -> tuple[int, list[str]]:
+    """How many lines of the tail, whose first has this number, are data; and what to tell of the others."""
+    first, grid = layout.body.rows[0], _split([*head, *tail], layout)
+    grid = grid.take(grid.rows >= first)
+    _expect(not np.strings.startswith(grid.cells[:, 0], "#").any())
+    grid = replace(grid, rows=np.where(grid.rows > len(head), grid.rows + number - len(head) - 1, grid.rows))
+    grid, notices = largest_block(grid)
+    _expect(grid.rows[0] == first and not any("several tables" in notice for notice in notices))
+    grid, more = above_footer(grid, layout.top)
+    return int(grid.rows[-1]) + 1 - number, notices + more
+
+
+def _footer(file: IO[bytes], head: list[bytes], layout: Layout) -> tuple[int, list[bytes]]:
+    """Where the data end; and if anything follows them, its lines after the last `_TAIL_ROWS` of data."""
+    end = file.seek(0, SEEK_END)
+    file.seek(max(end - max(_TAIL_BYTES, 2 * _TAIL_ROWS * len(head[-1])), sum(map(len, head)) - 1))
+    tail = file.read().splitlines(keepends=True)[1:][-5 * _TAIL_ROWS :]
+    last = _split([head[-1], *[line for line in tail if line.strip()][-1:]], layout)
+    cells = last.cells[-1].tolist()
+    values = list(compress(cells, layout.top.typed))
+    is_data = not values or (any(map(is_value, values)) and all(is_value(cell) or is_missing(cell) for cell in values))
+    if is_data and last.sizes[-1] == last.sizes[0] and not any(map(TOTAL.fullmatch, cells)):
+        return end, []
+    kept = _without_footer(head, tail, layout, len(head) + 1)[0]
+    _expect(kept >= _TAIL_ROWS)
+    return end - sum(map(len, tail[kept:])), tail[kept - _TAIL_ROWS :] if kept < len(tail) else []
 
 # %% ../../../nbs/io/reader/08_bulk.ipynb #7993af50
 def _count(file: IO[bytes], sep: str) -> tuple[int, int]:
@@ -186,7 +254,9 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
     except ValueError:
         raise _Surprise from None
     body, size, sep, first = layout.body, layout.size, str(layout.body.sep), int(layout.body.rows[0])
-    _expect((body.sizes == size).all() and len(body.rows) == len(lines) + 1 - first and sep.isascii())
+    _expect(
+        not layout.notices and (body.sizes == size).all() and len(body.rows) == len(lines) + 1 - first and sep.isascii()
+    )
     _expect(sep != " " or all(len(line.split()) == size for line in lines[first - 1 :]))
     names = {place: name for name, place in layout.positions((body.cells != "").any(axis=0).tolist()).items()}
     check_names(reading.text, names.values())
@@ -198,16 +268,17 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
     types = [_storage(head, None if mark == sep else mark, reading) for head in heads]
     seen = {cell for head in heads for cell in head.all.tolist() if not cell[-1:].isdigit() and is_missing(cell)}
 
-    start = file.seek(sum(map(len, lines[: first - 1])))
-    n_rows, n_seps = _count(file, sep)
+    start, (stop, footer) = sum(map(len, lines[: first - 1])), _footer(file, lines, layout)
+    n_rows, n_seps = _count(_part(file, start, stop), sep)
     check_limit("rows", n_rows)
     check_limit("values in a table", n_rows * size)
-    file.seek(start)
-    columns, words = _parse(_chunks(file, sep, types, mark, [*MISSING, *seen, *reading.missing]), types, n_rows)
+    gaps = [*MISSING, *seen, *reading.missing]
+    columns, words = _parse(_chunks(_part(file, start, stop), sep, types, mark, gaps), types, n_rows)
     for cells in words.values():
         if (trimmed := list(map(str.strip, raw := cells.tolist()))) != raw:
             cells[:] = trimmed
     _check_rows(columns, words, layout, n_seps)
+    _expect(not footer or not any(TOTAL.fullmatch(cell) for cells in words.values() for cell in set(cells.tolist())))
 
     table = {}
     for place, head in enumerate(heads):
@@ -221,6 +292,9 @@ def _read(file: IO[bytes], header: Header, sep: str | None, reading: Reading) ->
         else:
             table[head.name], sure = values, marks or reading.decimal or sep == ","
             _expect(sure or not (values % 1 > 0).any())
+    notices = _without_footer(lines, footer, layout, first + n_rows - _TAIL_ROWS)[1] if footer else []
+    for notice in notices:
+        warn(notice)
     return type_columns(table, sep, reading, marks)
 
 
@@ -228,7 +302,7 @@ def read_bulk(file: IO[bytes], header: Header, sep: str | None, reading: Reading
     """The table in a long and regular file of UTF-8, or None if the file is anything else."""
     try:
         return _read(file, header, sep, reading)
-    except _Surprise:
+    except (_Surprise, BadCellError):  # A bad cell may be the start of another table.
         return None
     finally:
         file.seek(0)

@@ -31,6 +31,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 # %% ../../../nbs/io/reader/02_encoding.ipynb #8a25bc77
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949)] + ["gb18030", "big5"]
+_OTHER_ALPHABETS = {"cp1251", "cp1253", "cp1255", "cp1256", "cp874"}
 
 
 def _code_page(data: bytes) -> str:
@@ -41,9 +42,17 @@ def _code_page(data: bytes) -> str:
     sample = b" ".join(word for word in words if not word.isascii())
     guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
     scores = {codecs.lookup(guess["encoding"]).name: guess["confidence"] for guess in guesses if guess["encoding"]}
+    for page in scores.keys() & _OTHER_ALPHABETS:
+        words = dict.fromkeys(re.findall(r"[^\W\d_]+", sample.decode(page, "replace")))
+        foreign = [word for word in words if not word.isascii()]
+        if 2 * sum(len(word) == 1 or bool(re.search("[A-Za-z]", word)) for word in foreign) > len(foreign):
+            scores[page] = 0
     scores["cp1252"] = max(1.5 * scores.get("cp1252", 0), 0.005)
     scores["cp1257"] = scores.get("cp1257", 0) / 2  # The Baltic page is rare, and fits any run of accents.
-    return max(scores, key=scores.__getitem__)
+    if re.search(rb"(?<!\S)[A-Za-z]?m[\xb2\xb3](?!\S)", sample):  # Square or cubic metres, in the pages that have them.
+        scores = {page: score for page, score in scores.items() if b"\xb2\xb3".decode(page, "replace") == "²³"}
+    best = max(scores, key=scores.__getitem__)
+    return "cp1252" if sample.decode(best, "replace") == sample.decode("cp1252", "replace") else best
 
 
 def _strictly(data: bytes, encoding: str) -> str:

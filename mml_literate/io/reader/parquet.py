@@ -6,15 +6,51 @@
 __all__ = ['read_parquet']
 
 # %% ../../../nbs/io/reader/12_parquet.ipynb #3d06a763
-from typing import IO
+from typing import IO, Any
 
 import pandas as pd
 
-from ...core.checks import check_limit
+from ...core.checks import LIMITS, check_limit
 from .layout import distinct_names
 from .text_table import check_width
 
 # %% ../../../nbs/io/reader/12_parquet.ipynb #8ed5ee4a
+def _text_bytes(array: Any) -> int:
+    """The bytes of text that an array of Arrow stands for."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if isinstance(array, pa.DictionaryArray) and not pa.types.is_primitive(array.type.value_type):
+        return pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0
+    if isinstance(array, pa.StructArray):
+        return sum(map(_text_bytes, array.flatten()))
+    return _text_bytes(array.values) if hasattr(array, "values") else 0
+
+
+def _check_unpacked(file: IO[bytes], sizes: Any) -> None:
+    from pyarrow.parquet import ParquetFile
+
+    groups = map(sizes.row_group, range(sizes.num_row_groups))
+    chunks = [
+        (row, place, group.column(place)) for row, group in enumerate(groups) for place in range(sizes.num_columns)
+    ]
+    check_limit("values in a table", sum(chunk.num_values for *_, chunk in chunks))
+    size = sum(
+        max(chunk.total_uncompressed_size, chunk.num_values * sizes.schema.column(place).length)
+        for _, place, chunk in chunks
+    )
+    check_limit("bytes in a file", size)
+    words = [
+        (row, chunk) for row, _, chunk in chunks if chunk.physical_type == "BYTE_ARRAY" and chunk.has_dictionary_page
+    ]
+    if size + sum(chunk.num_values * chunk.total_uncompressed_size for _, chunk in words) > LIMITS["bytes in a file"]:
+        source = ParquetFile(file, metadata=sizes, read_dictionary=[chunk.path_in_schema for _, chunk in words])
+        for row, chunk in words:
+            column = source.read_row_group(row, [chunk.path_in_schema], use_threads=False).column(0)
+            size += max(sum(map(_text_bytes, column.chunks)) - chunk.total_uncompressed_size, 0)
+            check_limit("bytes in a file", size)
+
+
 def read_parquet(file: IO[bytes]) -> pd.DataFrame:
     """The file's columns, led by those of an index that pandas saved."""
     try:
@@ -26,7 +62,7 @@ def read_parquet(file: IO[bytes]) -> pd.DataFrame:
     check_limit("rows", sizes.num_rows)
     check_width(sizes.num_columns)
     check_limit("values in a table", sizes.num_rows * sizes.num_columns)
-    check_limit("bytes in a file", sum(sizes.row_group(group).total_byte_size for group in range(sizes.num_row_groups)))
+    _check_unpacked(file, sizes)
     table = source.read(use_threads=False).to_pandas(date_as_object=False)
     labelled = any(table.index.names) or table.index.dtype.kind == "M"
     table = table.reset_index(drop=not labelled, allow_duplicates=True)

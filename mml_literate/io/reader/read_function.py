@@ -64,7 +64,9 @@ def _read_text(
         return table
     text = decode(file.read(), encoding)
     if above := _JSON.match(text):
-        positions, body = read_json("\n" * above[0].count("\n") + text[above.end() :].rstrip().rstrip("`"), header)
+        text = "\n" * above[0].count("\n") + text[above.end() :].rstrip().rstrip("`")
+        positions, body, words = read_json(text, header)
+        reading = replace(reading, text=[*reading.text, *words])
     elif _ARFF.match(text):
         positions, body, words = read_arff(text)
         reading = replace(reading, decimal=".", text=[*reading.text, *words])

@@ -9,14 +9,30 @@ __all__ = ['read_json', 'read_arff']
 import csv
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any
 
+from ...core.checks import check_limit, warn
 from .layout import Header, distinct_names, find_table
-from .text_table import TextTable, check_width, make_text_table, stored_table
+from .text_table import TextTable, check_width, is_value, make_text_table, stored_table
 
 # %% ../../../nbs/io/reader/10_records.ipynb #cd583b95
-_Found = tuple[list[Any], list[Any]]  # The names, if the table has any, and its rows.
+@dataclass(frozen=True)
+class _Table:
+    """The keys that lead to a table, its names if any, its rows, and each row's series if it has several."""
+
+    path: tuple[Any, ...]
+    names: list[Any]
+    rows: list[Any]
+    series: list[str] | None = None
+
+    @property
+    def size(self) -> int:
+        first = self.rows[0] if self.rows else ()
+        return len(self.rows) * len(dict(_flat(first))) if isinstance(first, dict) else sum(map(len, self.rows))
 
 
 def _loaded(text: str) -> Any:
@@ -31,64 +47,160 @@ def _loaded(text: str) -> Any:
         raise ValueError(f"Row {error.lineno} is not valid JSON ({error.msg}); correct it.") from None
 
 
-def _tables(node: Any) -> Iterator[_Found]:
-    """Each table in a document. Rows are records or lists."""
-    items = list(node.values()) if isinstance(node, dict) else node if isinstance(node, list) else []
+def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in record.items():
+        yield from _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
+
+
+def _is_plain(items: Any) -> bool:
+    return not set(map(type, items)) & {dict, list}
+
+
+def _own_table(node: Any) -> tuple[list[Any], list[Any]]:
+    """The names and the rows of the table that a node is. Rows are records or lists."""
+    items = list(node.values()) if isinstance(node, dict) else node
     kinds = set(map(type, items))
     if isinstance(node, list):
-        if kinds in ({dict}, {list}) and not any(
-            isinstance(cell, dict | list) for row in items if type(row) is list for cell in row
-        ):
-            yield [], node
-        elif items and not kinds & {dict, list}:
-            yield ["value"], [[item] for item in node]
-    elif isinstance(node, dict) and isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
-        labels = node.get("index") or [None] * len(node["data"])
-        yield ["", *node["columns"]], [[label, *row] for label, row in zip(labels, node["data"], strict=True)]
-    elif kinds == {dict} and all(item.keys() == items[0].keys() for item in items):
+        if kinds == {dict} or (kinds == {list} and all(map(_is_plain, items))):
+            return [], node
+        return ["value"], [[item] for item in node] if _is_plain(items) else []
+    rows = node.get("data", node.get("values"))
+    if isinstance(node.get("columns"), list) and isinstance(rows, list) and set(map(type, rows)) == {list}:
+        labels = node.get("index") or [None] * len(rows)
+        return ["", *node["columns"]], [[label, *row] for label, row in zip(labels, rows, strict=True)]
+    if kinds == {dict} and all(item.keys() == items[0].keys() for item in items):
         if len(items) >= len(items[0]):
-            yield [], [{"": label, **item} for label, item in node.items()]
+            return [], [{"": label, **item} for label, item in node.items()]
+        return ["", *node], [[label, *(item[label] for item in items)] for label in items[0]]
+    if len(node) > 2 and _is_plain(items) and all(map(is_value, node)):
+        return ["", "value"], list(node.items())
+    flat = {name: item for name, item in node.items() if type(item) is list and _is_plain(item)}
+    longest = max(map(len, flat.values()), default=0)
+    columns = {name: item for name, item in flat.items() if len(item) == longest}
+    return list(columns), list(zip(*columns.values(), strict=True))
+
+# %% ../../../nbs/io/reader/10_records.ipynb #94a9e03c
+def _series_names(siblings: dict[Any, Any]) -> dict[Any, str]:
+    if all(isinstance(key, str) for key in siblings):
+        return {key: key for key in siblings}
+    fields = {key: dict(_flat(node)) if isinstance(node, dict) else {} for key, node in siblings.items()}
+    names = dict.fromkeys(siblings, "")
+    every = dict.fromkeys(
+        field for own in fields.values() for field, value in own.items() if isinstance(value, str | int)
+    )
+    for field in sorted(every, key=lambda field: not re.search("(?i)name|label|target", field))[:50]:
+        more = {key: f"{name}, {fields[key].get(field, '')}".strip(", ") for key, name in names.items()}
+        names = more if len(set(more.values())) > len(set(names.values())) else names
+    return (
+        names
+        if len(set(names.values())) == len(names)
+        else {key: f"{name} #{key + 1}".strip() for key, name in names.items()}
+    )
+
+
+def _stacked(children: dict[Any, Any], tables: dict[Any, _Table]) -> _Table:
+    names, first = _series_names({key: children[key] for key in tables}), next(iter(tables.values()))
+    series = [
+        f"{names[key]}, {inner}" if inner else names[key]
+        for key, table in tables.items()
+        for inner in table.series or [""] * len(table.rows)
+    ]
+    columns = first.names
+    if (
+        not columns and isinstance(first.rows[0], list) and set(map(len, first.rows)) == {2}
+    ):  # Points, either way round.
+        left, right = ([(len(text), text) for text in map(str, cells)] for cells in zip(*first.rows, strict=True))
+        columns = (
+            ["value", "time"]
+            if sorted(set(left)) not in (left, left[::-1]) and sorted(set(right)) in (right, right[::-1])
+            else ["time", "value"]
+        )
+    return _Table(("*", *first.path), columns, [row for table in tables.values() for row in table.rows], series)
+
+
+def _shares_axis(table: _Table, own: _Table) -> bool:
+    """Whether each series of a table is a bare list, as long as the lists beside them all."""
+    return len(table.names) == 1 and bool(own.names) and set(Counter(table.series).values()) == {len(own.rows)}
+
+
+def _holds_series(node: Any) -> bool:
+    """Whether a row or a column has a table within it."""
+    for part in node.values() if isinstance(node, dict) else node:
+        if isinstance(part, dict | list) and (len(_own_table(part)[1]) > 2 or _holds_series(part)):
+            return True
+    return isinstance(node, list) and not _is_plain(node)
+
+
+def _tables(node: Any) -> list[_Table]:
+    """The tables in a node, of which none is a part of another."""
+    own = _Table((), *_own_table(node))
+    children = node if isinstance(node, dict) else dict(enumerate(node))
+    children = {key: child for key, child in children.items() if isinstance(child, dict | list) and len(child)}
+    if own.rows and not any(map(_holds_series, list(children.values())[:100])):
+        return [own]
+    groups: dict[Any, dict[Any, _Table]] = {}
+    for key, child in children.items():
+        if isinstance(child, dict) or not _is_plain(child):
+            for table in _tables(child):
+                form = (table.path, str(table.names), isinstance(table.rows[0], dict) or len(table.rows[0]))
+                groups.setdefault(form, {})[key] = table
+    inner = []
+    for group in groups.values():
+        if len(group) > 1 and sum(len(table.rows) for table in group.values()) > 2 * len(group):
+            inner.append(_stacked(children, group))
         else:
-            yield ["", *node], [[label, *(item[label] for item in items)] for label in items[0]]
-    elif kinds & {list}:
-        flat = {
-            name: item for name, item in node.items() if type(item) is list and not set(map(type, item)) & {dict, list}
-        }
-        longest = max(map(len, flat.values()), default=0)
-        columns = {name: item for name, item in flat.items() if len(item) == longest}
-        yield list(columns), list(zip(*columns.values(), strict=True))
-    if len(items) < 100 or isinstance(node, dict):
-        for item in items:
-            yield from _tables(item) if isinstance(item, dict | list) else ()
+            inner += [replace(table, path=(key, *table.path)) for key, table in group.items()]
+    if shared := next((table for table in inner if _shares_axis(table, own)), None):
+        rows = [[*label, *row] for label, row in zip(cycle(own.rows), shared.rows)]
+        return [
+            replace(table, names=own.names + table.names, rows=rows) if table is shared else table for table in inner
+        ]
+    if not own.rows or any(table.size > own.size for table in inner):
+        return inner + [own] * bool(own.rows and own.names and own.names[0] in children)
+    return [own, *(table for table in inner if own.names and table.path[0] not in (*own.names, "*", "data", "values"))]
+
+# %% ../../../nbs/io/reader/10_records.ipynb #c2e17182
+_SERIES_ROWS = 10
 
 
-def read_json(text: str, header: Header) -> tuple[dict[str, int], TextTable]:
-    """The position of each named column, and the rows, of the largest table in a JSON document."""
+def _largest(text: str) -> _Table:
+    tables = sorted(_tables(_loaded(text)), key=lambda table: -table.size) or [_Table((), [], [])]
+    paths = [".".join(map(str, table.path or table.names[:3])) for table in tables if len(table.rows) >= _SERIES_ROWS]
+    if len(paths) > 1:
+        others = ", ".join(map(repr, paths[1:6]))
+        warn(f"The JSON holds tables of several forms. Read {paths[0]!r}, and left out {others}.")
+    return tables[0]
+
+
+def read_json(text: str, header: Header) -> tuple[dict[str, int], TextTable, list[str]]:
+    """The position of each named column, the rows, and the names of columns of text, for the largest table in JSON."""
     try:
-        names, rows = max(_tables(_loaded(text)), key=lambda found: sum(map(len, found[1])), default=([], []))
+        table = _largest(text)
+        names, rows = table.names, table.rows
         if rows and isinstance(rows[0], dict):
             rows = [dict(_flat(row)) for row in rows]
             names = list(dict.fromkeys(name for row in rows for name in row))
-            check_width(len(names))
     except RecursionError:
         raise ValueError("The file's JSON is nested too deeply to hold a table.") from None
+    check_width(width := max(len(names), max(map(len, rows), default=0)))
+    check_limit("values in a table", len(rows) * width)
     cells = ([row.get(name) for name in names] if isinstance(row, dict) else row for row in rows)
+    if table.series:
+        cells = ([*row, *[None] * (width - len(row)), name] for row, name in zip(cells, table.series, strict=True))
     grid = stored_table(enumerate(cells, 1))
     if not grid.cells.size:
         raise ValueError("The file's JSON holds no table: no list of records or rows, and no mapping of columns.")
+    if table.series:
+        names = [*names, *[""] * (width - len(names)), "series"]
     if not names:
-        return find_table(grid, header)
+        return *find_table(grid, header), []
     used = [
         place
         for place, name in enumerate(names[: grid.cells.shape[1]])
         if name != "" or (grid.cells[:, place] != "").any()
     ]
-    return dict(zip(distinct_names([str(names[place]) for place in used]), used, strict=True)), grid
-
-
-def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in record.items():
-        yield from _flat(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
+    positions = dict(zip(distinct_names([str(names[place]) for place in used]), used, strict=True))
+    return positions, grid, list(positions)[-1:] if table.series else []
 
 # %% ../../../nbs/io/reader/10_records.ipynb #686cd4e9
 _ATTRIBUTE = re.compile(r"""(?im)^\s*@attribute\s+(?:'([^']*)'|"([^"]*)"|([^\s{]+))\s*(\S+)""")

@@ -17,14 +17,20 @@ from itertools import chain, compress, islice
 from ...core.checks import check_limit, warn
 from ...core.tables.dates import CLOCK
 from ...core.tables.numbers import is_missing, is_number
+from ...core.tables.units import is_quantity
 from .text_table import TextTable, check_width, is_value, make_text_table
 
 # %% ../../../nbs/io/reader/04_split.ipynb #a7c07373
 _Rows = Iterator[tuple[int, list[str]]]
 _Splitter = Callable[[Iterable[str]], _Rows]
 # Cells that differ only in their digits are alike, so with most digits written as 1 few need to be looked at.
-_ONES, _is_value = str.maketrans("23456789", "11111111"), lru_cache(1024)(is_value)
+_ONES = str.maketrans("23456789", "11111111")
 _UNSPLIT = "\x1f"  # The separator of a file with one column.
+
+
+@lru_cache(1024)
+def _is_value(cell: str) -> bool:
+    return is_value(cell) or is_quantity(cell)
 
 
 def _delimited(sep: str, lines: Iterable[str]) -> _Rows:
@@ -53,13 +59,19 @@ def _spaced(cell: re.Pattern[str], lines: Iterable[str]) -> _Rows:
 
 
 def _places(sample: list[str]) -> list[range]:
-    """The runs of positions that hold text, if most lines with values have several words, but not all as many."""
+    """The runs of positions that hold text, if most lines with values have several words, but not all as many.
+
+    The first few may be a title with numbers in it.
+    """
     valued = [len(line) < 2000 and any(map(_is_value, line.translate(_ONES).split())) for line in sample]
     words = [number for number, line in enumerate(sample[: len(sample) // 2]) if line.strip() and not valued[number]]
     start = max(words, default=0)  # Above the header there may be a title with a year in it.
     lines = list(compress(sample[start:], valued[start:]))
     counts = sorted(len(_WORD.findall(line)) for line in lines)
-    if len(set(counts)) < 2 or counts[len(counts) // 2] < 2:
+    if (
+        len(set(map(len, map(_WORD.findall, lines[3:] if len(lines) > 20 else lines)))) < 2
+        or counts[len(counts) // 2] < 2
+    ):
         return []
     used = {position for line in lines for position, char in enumerate(line) if not char.isspace()}
     starts, lasts = (sorted(used - {position + step for position in used}) for step in (1, -1))

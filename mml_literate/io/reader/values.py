@@ -31,6 +31,7 @@ from mml_literate.core.tables.numbers import (
     within_bounds,
     without_remark,
 )
+from ...core.tables.units import Units, in_one_unit, scaled
 from .text_table import TextTable
 
 # %% ../../../nbs/io/reader/07_values.ipynb #90ee5109
@@ -81,14 +82,26 @@ class Cells:
         return mostly_dates(self.sample)
 
     @cached_property
+    def units(self) -> Units | None:
+        """The cells without their units, if the column has any."""
+        if all(map(is_number, self.sample)) or not any(
+            cell[:1].isdigit() or is_number(cell[:2]) for cell in self.sample
+        ):
+            return None
+        codes, distinct = pd.factorize(self.cells.astype(object))
+        found = in_one_unit(distinct, np.bincount(codes, self.counts))
+        return found and Units([found.cells[code] for code in codes], found.factors[codes], found.unit)
+
+    @cached_property
     def _read(self) -> tuple[Numbers, NDArray[Any] | None]:
         """The numbers, and the kind of remark on each if there are any."""
-        if self.sample and not any(is_number(without_remark(cell)[0]) for cell in self.sample):
+        if self.sample and not self.units and not any(is_number(without_remark(cell)[0]) for cell in self.sample):
             return Numbers(*np.full((2, len(self.cells)), np.nan)), None
-        numbers = read_numbers(self.cells, self.exact)
+        cells = np.array(self.units.cells, "T") if self.units else self.cells
+        numbers = read_numbers(cells, self.exact)
         if (valid := numbers.valid).all():
             return numbers, None
-        bare, remarks = self.cells.astype(object), np.full(len(valid), "", "U6")
+        bare, remarks = cells.astype(object), np.full(len(valid), "", "U6")
         bare[~valid], remarks[~valid] = zip(*map(without_remark, bare[~valid]), strict=True)
         fuller = read_numbers(bare.astype("T"), self.exact)
         # Among few plain numbers, "12A" is a seat, and "<20" beside "20-39" is a group of ages.
@@ -127,11 +140,13 @@ class Cells:
         """Raise an error for the first of the bad cells, if there is one."""
         if bad.any():
             cell, row, more = self.cells[bad.argmax()], self.rows[bad.argmax()], self.counts[bad].sum() - 1
+            # A row without its time is of no use, and one word for "missing" does not explain several others.
+            may_be_missing = len(cell) <= 60 and cell.isprintable() and len(set(self.cells[bad].tolist())) <= 3
             error = BadCellError(
                 f"Column {self.name!r} holds {kind}, but row {row} has {cell[:60]!r}"
                 + f" (and {more:,} more do not fit)" * bool(more)
-                + "; correct it, or pass "
-                + f"missing={cell!r} for a missing value or " * (len(cell) <= 60 and cell.isprintable())
+                + "; correct or delete it, or pass "
+                + f"missing={cell!r} for a missing value or " * (may_be_missing and kind != "dates")
                 + f"text={self.name!r} for categories"
                 + ", or header= if the table starts lower down" * bool(row <= 30 and bad.argmax() < 3)
                 + "."
@@ -140,28 +155,54 @@ class Cells:
             raise error
 
 # %% ../../../nbs/io/reader/07_values.ipynb #16f52d35
+def _words_for_missing(column: Cells, remarked: dict[str, str]) -> NDArray[np.bool_]:
+    """Where a column of many different numbers has one short word, again and again."""
+    odd = ~column.numbers.valid
+    words = set(column.cells[odd].tolist())
+    if len(words) != 1 or column.counts[odd].sum() < 2 or not re.fullmatch(r"\D{1,15}", word := words.pop()):
+        return np.zeros_like(odd)
+    if len(set(column.cells.tolist())) <= 10:
+        return np.zeros_like(odd)
+    told = f"The word {word!r} recurs among the numbers of column {column.name!r}, and was taken as missing"
+    remarked.setdefault(f"word {word}", f"{told}; if it stands for a value, correct it.")
+    return odd
+
+
 def _numbers(column: Cells, mark: str, missing: Collection[str], remarked: dict[str, str]) -> pd.Series:
     values, symbols = column.numbers.point if mark == "." else column.numbers.comma, column.numbers.symbols
-    column.refuse(~column.numbers.valid, "numbers")
-    column.refuse(np.isnan(values), f"numbers with a decimal {'point' if mark == '.' else 'comma'}")
+    gaps = _words_for_missing(column, remarked)
+    column.refuse(~column.numbers.valid & ~gaps, "numbers")
+    column.refuse(np.isnan(values) & ~gaps, f"numbers with a decimal {'point' if mark == '.' else 'comma'}")
+    if units := column.units:
+        column.refuse(np.isnan(units.factors) & ~gaps, f"numbers in {units.unit}")
+        values, shown = (
+            scaled(values, units.factors),
+            np.argmax(2 * (units.factors != 1) + (column.cells != units.cells) - 9 * gaps),
+        )
+        remarked[f"units of {column.name}"] = (
+            f"Column {column.name!r} was read as numbers{f' in {units.unit}' * bool(units.unit)}, so that "
+            f"{column.cells[shown]!r} is {values[shown]:.12g}; for categories, pass text={column.name!r}."
+        )
     if symbols is not None:
         usual = pd.Series(column.counts[symbols != ""]).groupby(symbols[symbols != ""]).sum().idxmax()
         if usual == "%" and column.share(symbols == "%") < 0.5:
             column.refuse(symbols != "", "plain numbers")
         bare_is_fine = (symbols == "") & ((usual != "%") | column.exact | (values == 0))
-        column.refuse((symbols != usual) & ~bare_is_fine, f"numbers in {usual}")
+        column.refuse((symbols != usual) & ~bare_is_fine & ~gaps, f"numbers in {usual}")
     if column.remarks is not None:
         values = within_bounds(values, column.remarks)
         for remark in sorted(set(column.remarks.tolist()) - {""}):
             first = (column.remarks == remark).argmax()
             cell = column.cells[first]
             told = f"Cells such as {cell!r} (column {column.name!r}, row {column.rows[first]}) were read as numbers, "
-            remarked.setdefault(
-                remark, told + f"this one as {values[first]:g}; to leave it out, pass missing={cell!r}."
-            )
+            if np.isnan(values[first]):
+                told += "but this one as missing, since most measured values meet that bound too."
+            else:
+                told += f"this one as {values[first]:g}; to leave it out, pass missing={cell!r}."
+            remarked.setdefault(remark, told)
     if missing:
         values = np.where(np.isin(values, pd.to_numeric(list(missing), errors="coerce")), np.nan, values)
-    return column.spread(whole_if_written_so(column.cells, values, mark) if len(values) else values)
+    return column.spread(whole_if_written_so(column.cells, values, mark) if len(values) and not units else values)
 
 # %% ../../../nbs/io/reader/07_values.ipynb #930b1b4e
 _PERIODS = ["years", "quarters", "months"]
@@ -172,7 +213,7 @@ def _period(cell: str) -> int:
     if re.fullmatch(r"[12]\d{3}", cell):
         return 0
     parts = date_parts(cell)
-    return -1 if not parts or "day" in parts or "first" in parts else 1 if "quarter" in parts else 2
+    return -1 if not parts or {"day", "first", "week", "semester"} & set(parts) else 1 if "quarter" in parts else 2
 
 
 def _is_one_unclear_date(column: Cells) -> bool:

@@ -6,6 +6,7 @@
 __all__ = ['read_workbook']
 
 # %% ../../../nbs/io/reader/09_workbook.ipynb #d227b5d4
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from itertools import islice
 from typing import IO, Any
 
 from ...core.checks import check_limit, warn
+from ...core.tables.names import words_of
+from ...core.tables.numbers import is_number
 from .text_table import TextTable, cell_text, is_value, stored_table
 
 # %% ../../../nbs/io/reader/09_workbook.ipynb #d372f69d
@@ -47,6 +50,19 @@ def _calamine_cells(book: Any, name: str) -> Iterable[Sequence[Any]]:
         ]
 
 # %% ../../../nbs/io/reader/09_workbook.ipynb #001f93c6
+_ASIDE = re.compile(
+    r"\b(?:charts?|plots?|graphs?|figures?|contents?|cover|notes?|info\w*"
+    r"|about|read ?me|meta\w*|legend|inhalt\w*|sommaire)\b"
+)
+
+
+def _marks_against(name: str, top: list[list[str]], most: int) -> int:
+    rows = [row for row in top if any(map(is_value, row))]
+    has_header = any(sum(bool(cell) and not is_value(cell) for cell in row) for row in top[: top.index(rows[0]) + 1])
+    prose = sum(max(cell.count(" ") for cell in row) >= 3 and sum(map(is_number, row)) <= 1 for row in rows)
+    return bool(_ASIDE.search(words_of(name))) + (not has_header) + (2 * prose > len(rows)) + (4 * len(rows) < most)
+
+
 def _choose(sheets: list[_Sheet], wanted: str | None) -> _Sheet:
     names = [sheet.name for sheet in sheets]
     if wanted is not None:
@@ -54,10 +70,12 @@ def _choose(sheets: list[_Sheet], wanted: str | None) -> _Sheet:
             raise ValueError(f"The workbook has no sheet {wanted!r}; it has {', '.join(map(repr, names))}.")
         return sheets[names.index(wanted)]
     visible = [sheet for sheet in sheets if sheet.visible] or sheets
-    tops = [[row for _, row in islice(sheet.rows(), 50)] for sheet in visible]
-    counts = [sum(any(is_value(cell_text(cell)) for cell in row) for row in top) for top in tops]
-    tables = [sheet for sheet, count in zip(visible, counts, strict=True) if count >= min(3, max(counts)) > 0]
-    tables = tables or [sheet for sheet, top in zip(visible, tops, strict=True) if top] or visible[:1]
+    tops = {sheet: [list(map(cell_text, row[:50])) for _, row in islice(sheet.rows(), 50)] for sheet in visible}
+    counts = {sheet: sum(any(map(is_value, row)) for row in top) for sheet, top in tops.items()}
+    most = max(counts.values())
+    tables = [sheet for sheet in visible if counts[sheet] >= min(3, most) > 0]
+    tables.sort(key=lambda sheet: _marks_against(sheet.name, tops[sheet], most))
+    tables = tables or [sheet for sheet in visible if tops[sheet]] or visible[:1]
     if len(tables) > 1:
         others = ", ".join(repr(sheet.name) for sheet in tables[1:])
         warn(f"Read the sheet {tables[0].name!r}; pass sheet= for another: {others}.")
@@ -65,7 +83,7 @@ def _choose(sheets: list[_Sheet], wanted: str | None) -> _Sheet:
 
 
 def read_workbook(file: IO[bytes], form: str, sheet: str | None = None) -> TextTable:
-    """The cells of the named sheet, or of the first that holds a table."""
+    """The cells of the named sheet, or of the likeliest to hold the data."""
     if form == "xlsx":
         from openpyxl import load_workbook
 

@@ -7,8 +7,10 @@ import json
 import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -310,3 +312,29 @@ def test_flags_for_what_the_user_knows(run, report):
     assert list(pd.read_csv("rows.csv"))[:4] == ["year", "cases", "People", "label"]
     status, _, error = run("segment", "cases.csv", "--column", "cases", "--trials", "200")
     assert status == 1 and "more successes than trials" in error
+
+
+def test_warnings_of_other_libraries_are_no_notices(report, monkeypatch):
+    read = command.read
+    monkeypatch.setattr(command, "read", lambda data: warnings.warn("overflow", stacklevel=1) or read(data))
+    assert report("segment", "nile.csv", *GAUSSIAN)["notices"] == []
+
+
+def test_termination_while_saving_leaves_nothing(run, monkeypatch):
+    monkeypatch.setattr(command, "write_csv", lambda *_: signal.raise_signal(signal.SIGTERM))
+    assert run("segment", "nile.csv", *GAUSSIAN, "--out", "rows.csv") == (143, "", "mml-literate: error: Terminated.\n")
+    assert os.listdir() == ["nile.csv"] and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+
+@pytest.mark.parametrize("words", [["-m", "mml_literate"], ["mml-literate"]])
+def test_ctrl_c_while_the_package_loads(tmp_path, words):
+    (tmp_path / "numpy.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    (tmp_path / "mml-literate").write_text("from mml_literate.io.cli import main")
+    ran = subprocess.run(
+        [sys.executable, *words, "segment", "-"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert (ran.returncode, ran.stderr) == (130, "mml-literate: error: Interrupted.\n")

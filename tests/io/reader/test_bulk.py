@@ -84,6 +84,22 @@ def test_a_late_surprise(line, row):
     agree("\n".join([*lines[: row + 1], line, *lines[row + 1 :]]))
 
 
+@pytest.mark.filterwarnings("ignore:Left out")
+@pytest.mark.parametrize(
+    "end", ["Total,,5,5.5\n", "\nMade up, by us\n\nin 2020", "Sum,,5,5\n\nx: a legend\n", "======"]
+)
+@pytest.mark.parametrize("first", ["town", "time"])
+def test_a_total_or_a_note_at_the_end_is_read_quickly(end, first):
+    text = TABLE[list(dict.fromkeys([first, *TABLE]))].to_csv(index=False) + end
+    assert len(bulk.read_bulk(io.BytesIO(text.encode()), "auto", None, Reading())) == N
+    agree(text)
+
+
+@pytest.mark.parametrize("rows", [3, 20, 200])
+def test_a_second_table(rows):
+    agree(REGULAR["plain"] + "\nMore\na,b,c,d\n" + "Rome,2020-03-01,5,1\n" * rows)
+
+
 @pytest.mark.parametrize("sep", ";\t")
 def test_a_late_number_with_two_readings(sep):
     agree(TABLE[["town", "n"]].to_csv(index=False, sep=sep) + f"Oslo{sep}1.234\n")

@@ -197,7 +197,7 @@ def test_a_bad_cell_is_reported_with_its_row(sep, width, where, cell):
         ("x\nNA\nabc\n1\n2\n3", "row 3 has 'abc'"),
         ("x,y,z\n1,a,b\n2,3,4\n5,6,7\n8,9,1", "row 2 has 'a'"),
         ("x\nabout 83.3\n" + "83.5\n" * 20, "row 2 has 'about 83.3'"),
-        ("x  y\n1  about 83.3\n" + "2  83.5\n" * 20, "Row 2 .*about.* too many cells"),
+        ("x  y\n1  about 83.3\n" + "2  83.5\n" * 20, "row 2 has 'about 83.3'"),
         ("1860,abc\n1861,83.5\n1862,83.2", "row 1 has 'abc'"),
         ("x;y\n1,5;1\n2.5;2\n3,5;3", "decimal comma, but row 3 has '2.5'"),
         ("x,y\n5%,1\n6,2\n7%,3", "in %, but row 3"),
