@@ -34,9 +34,10 @@ AROUND = {
     "sections": HEADER + "".join(f"Part {n},,\n" * (n % 12 == 0) + row for n, row in enumerate(ROWS)),
     "settings": f"Logger\nChannels,2,\nSamples,72,72\nDate,2021/03/14,2021/03/14\nX0,0,0\n***End***,,\n{HEADER}{BODY}",
     "details under the names": f"{HEADER}id,0001,0002\nUpdated,13/01/2020 08:45,13/01/2020\nUnit,%,%\n{BODY}",
-    "a question under each name": f'{HEADER}Date,How warm?,How wet?\n"{{""id"":1}}","{{""id"":2}}","{{""id"":3}}"\n{BODY}',
-    "four rows of a logger": f"TOA5,hut,CR1000,12,os,prog,34,T\nTIMESTAMP,x,y\nTS,meters/second,unitless\n,WVc,Max\n{BODY}",
+    "a question under each name": f'{HEADER}Date,How warm?,How wet?\n"{{""i"":1}}","{{""i"":2}}","{{""i"":3}}"\n{BODY}',
+    "four rows of a logger": f"TOA5,hut,CR1000,12,os,prog,34,T\nTIMESTAMP,x,y\nTS,meters/second,none\n,WVc,Max\n{BODY}",
     "a ticker under one name": f"{HEADER},ZZ,\n{BODY}",
+    "details with no name for the dates": f",x,y\nDecimals,2,0\nTime format,P1M,P1M\nlast update,2020-01-02,\n{BODY}",
     "details at the side": "Source,CH1,,date,x,y\nUnits,V,," + ",,,".join(ROWS),
 }
 
@@ -62,13 +63,22 @@ def test_two_tables_of_the_same_times_are_not_mixed():
 
 def test_a_row_of_slips_is_no_break():
     with pytest.raises(ValueError, match="row 42 has 'ERR'"):
-        prepared(HEADER + "".join([*ROWS[:40], "2004-05,ERR,ERR\n", *ROWS[41:]]))
+        prepared(HEADER + "".join([*ROWS[:40], "2004-05,ERR,BAD\n", *ROWS[41:]]))
 
 
 @pytest.mark.parametrize("top", ["Date,Close\n,ZZ\n", "Price,Close\nTicker,ZZ\nDate,\n"])
 def test_a_ticker_under_the_only_name(top):
     data, _ = prepared(lines(DAYS, lambda t, x, n: f"{t:%F},{x}", top))
     assert [data.index.name, *data] == ["Date", "Close"] and len(data) == N
+
+
+def test_a_ticker_in_a_file_of_one_column():
+    assert prepared(lines(DAYS, lambda t, x, n: f"{x}", "Close\nBRK-B\n"))[0]["Close"].tolist() == X.tolist()
+
+
+def test_sections_of_the_same_times_are_series():
+    data, _ = prepared(f"{HEADER}North,,\n{BODY}\nSouth,,\n{BODY}")
+    assert data["section"].tolist() == ["North"] * N + ["South"] * N and data.attrs["by"] == ["section"]
 
 
 def test_a_title_over_fixed_columns():
@@ -196,6 +206,18 @@ def test_hundreds_of_series_in_json():
 def test_json_names_what_it_leaves_out():
     data, told = prepared(json.dumps({"hourly": {"t": TEXTS, "x": X.tolist()}, "daily": records(X.tolist())[:20]}))
     assert list(data) == ["x"] and "Read 'hourly', and left out 'daily'" in told
+
+
+def test_hours_within_days_in_json():
+    days = [{"date": f"{day:%F}", "hours": []} for day in DAYS[:3]]
+    for n, x in enumerate(X):
+        days[n // 24]["hours"].append({"time": f"{n % 24}:00", "v": x})
+    assert prepared(json.dumps(days))[0]["v"].to_dict() == dict(pairs(HOURS, X))
+
+
+def test_the_dates_of_dot_net():
+    rows = [{"d": f"/Date({1000 * stamp})/", "v": x} for stamp, x in pairs(STAMPS, X)]
+    assert prepared(json.dumps(rows[::-1]))[0]["v"].to_dict() == dict(pairs(HOURS, X))
 
 
 def test_a_short_list_in_each_record_is_no_series():

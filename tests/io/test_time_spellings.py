@@ -7,9 +7,11 @@ from babel.dates import format_date
 
 import mml_literate as mml
 from mml_literate.core.tables.dates import date_parts, read_dates
-from tests.io.test_published import DAYS, HOURS, MINUTES, MONTHS, N, X, lines, prepared
+from tests.io.test_published import DAYS, HOURS, MINUTES, MONTHS, YEARS, N, X, lines, prepared
 
 QUARTERS, WEEKS = pd.date_range("2001", periods=N, freq="QS"), pd.date_range("2020-06-01", periods=N, freq="7D")
+NO_YEAR = pd.date_range("1904-12-01", periods=N)
+LANGUAGES = "cs da de el es fi fr hu id it nb nl pl pt ro ru sv tr uk"
 SPELLINGS = {
     "2019-12-01": "déc. 2019|Dez 2019|dic-19|diciembre de 2019|Декабрь 2019 г.|2019年12月|2019년 12월|2019M12|2019MM12"
     "|2019 Dec|Dec '19|Aralık 2019|2019-12*|2019-12 (p)|1er décembre 2019|1. 12. 2019|2019. 12. 1.|2019_12_01"
@@ -20,8 +22,9 @@ SPELLINGS = {
     "2019-07-01": "2019-S2|2019H2|H2 2019|2019-7|2019年7月",
     "2019-01-28": "2019-W05|2019W5|W05 2019|Week 5, 2019|KW 5/2019|2019-KW05|2019 week 5|2019-S05|Semaine 5 2019",
     "2019-12-31 14:30": "20191231:1430|20191231T1430|20191231T143000|20191231_143000|20191231-1430|2019-12-31 1430"
-    "|2019-12-31_14-30-00|2019:12:31 14:30:00|31.12.2019 14.30|31/12/2019 14h30|31.12.2019 14:30 Uhr|31 déc. 2019 à 14:30"
-    "|2019年12月31日 14時30分|31/12/2019 2:30 p.m.|31.12.2019 14:30 - 31.12.2019 14:45|31DEC2019:14:30:00",
+    "|2019-12-31_14-30-00|2019:12:31 14:30:00|31.12.2019 14.30|31/12/2019 14h30|31.12.2019 14:30 Uhr"
+    "|2019年12月31日 14時30分|31/12/2019 2:30 p.m.|31 déc. 2019 à 14:30"
+    "|31.12.2019 14:30 - 31.12.2019 14:45|31DEC2019:14:30:00",
     "2019-12-31 14:00": "2019-12-31 14|2019-12-31T14|2019-12-31 14h|Dec 31, 2019 2 PM",
     "2019-12-31 14:30+01:00": "20191231T143000+0100|2019-12-31T14:30+01:00[Europe/Paris]|2019-12-31T08:30-05:00"
     "|2019-12-31T08:30-05|2019-12-31 08:30:00-0500|Tue Dec 31 2019 14:30:00 GMT+0100 (Central European Time)",
@@ -40,7 +43,7 @@ def test_what_is_no_date():
     assert not [cell for cell in cells if date_parts(cell)]
 
 
-@pytest.mark.parametrize("language", "cs da de el es fi fr hu id it nb nl pl pt ro ru sv tr uk".split())
+@pytest.mark.parametrize("language", LANGUAGES.split())
 def test_names_of_months(language):
     for pattern in ("LLLL y", "MMM y", "d MMMM y"):
         cells = [format_date(month, pattern, language) for month in MONTHS[:12]]
@@ -79,6 +82,12 @@ LAYOUTS = {
         "Month,Day,x\n",
         lambda t, x, n: f"{t.month},{t.day},{x}",
     ),
+    "no year, in one cell": (NO_YEAR, "a,x\n", lambda t, x, n: f"{t:%d %b},{x}"),
+    "no year, with a clock": (NO_YEAR, "a,x\n", lambda t, x, n: f"{t:%m/%d  %T},{x}"),
+    "a month and two digits": (MONTHS, "a,x\n", lambda t, x, n: f"{t:%b %y},{x}"),
+    "two digits and a month": (MONTHS, "a,x\n", lambda t, x, n: f"{t:%y-%b},{x}"),
+    "packed quarters": (QUARTERS, "a,x\n", lambda t, x, n: f"{t.year}{t.quarter},{x}"),
+    "financial years": (YEARS, "a,x\n", lambda t, x, n: f"FY{t},{x}"),
     "no date": (MINUTES - pd.Timestamp("2020-02-28"), "clock,x\n", lambda t, x, n: f"{pd.Timestamp(0) + t:%T},{x}"),
 }
 
@@ -95,6 +104,7 @@ def test_newest_first_is_turned_over(layout):
     [
         (QUARTERS, "Year,Quarter,x\n", lambda t, x, n: f"{once(t.year, t.month == 1)},Q{t.quarter},{x}"),
         (MONTHS, ",,x\n", lambda t, x, n: f"{once(t.year, t.month == 1)},{t:%b},{x}"),
+        (MONTHS, "a,x\n", lambda t, x, n: f"{once(t.year, t.month == 1)} {t:%b},{x}"),
         (HOURS, "day,hour,x\n", lambda t, x, n: f"{once(t.date(), not t.hour)},{t.hour},{x}"),
     ],
 )
@@ -113,7 +123,7 @@ UNREAD = {
     "beside a counter": ("n,a,x\n", lambda t, x, n: f"{n},Saison {2090 - n},{x}"),
     "by its name": ("Datum,x\n", lambda t, x, n: f"R{99 - n},{x}"),
     "quarters or months": ("a,x\n", lambda t, x, n: f"{2090 - n // 4}-{4 - n % 4},{x}"),
-    "no year": ("a,x\n", lambda t, x, n: f"{t:%d %b},{x}"),
+    "another script": ("a,x\n", lambda t, x, n: f"{format_date(t, 'd MMM y', 'hi')},{x}"),
     "unknown months": ("year,month,x\n", lambda t, x, n: f"{2000 + n // 12},{'qrstuvwxyzab'[n % 12] * 4},{x}"),
 }
 
@@ -158,7 +168,7 @@ def test_one_time_of_day_for_each_date_is_a_guess():
     text = lines(DAYS, lambda t, x, n: f"{t:%F},7:{n * n % 50 + 10},{x}", "Date,Time,x\n")
     data, told = prepared(text)
     assert data.index[1] == DAYS[1] + pd.Timedelta("7h 11min") and "if it holds durations" in told
-    assert prepared(text, columns=["Time"])[0]["Time"].iloc[1] == 7 * 3600 + 11 * 60
+    assert prepared(text, columns=["Time"])[0]["Time"].iloc[1] == 7 * 60 + 11
     assert list(prepared(text.replace("Time", "Sleep"))[0]) == ["Sleep", "x"]
 
 

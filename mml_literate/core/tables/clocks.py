@@ -7,7 +7,7 @@ __all__ = ['DAY', 'Clock', 'read_clock', 'is_time_of_day', 'with_durations']
 
 # %% ../../../nbs/core/tables/09_clocks.ipynb #4e0982ac
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,10 +32,14 @@ _PIECES = re.compile(r"(?:PT?)?(?:\d+(?:\.\d+)? ?[A-Za-z]{1,7},? ?){1,4}")
 
 @dataclass(frozen=True)
 class Clock:
-    """The ``seconds`` in each row. ``kind`` is "time" or "duration" if the spelling shows which, and otherwise ""."""
+    """The ``seconds`` in each row. ``kind`` is "time" or "duration" if the spelling shows which, and otherwise "".
+
+    ``step`` is 60 if the last field was taken for minutes in every cell.
+    """
 
     seconds: Floats
     kind: str
+    step: int = 1
 
 
 def _in_pieces(cell: str) -> float:
@@ -58,7 +62,7 @@ def _from_fields(matches: list[re.Match[str]]) -> Clock:
     passes_the_hour = short.any() and not short.all() and first[~short].max() < first[short].min()  # 59:30, 1:00:30
     if (seconds[short] > DAY).any() or fraction[short].any() or passes_the_hour:
         return Clock(np.where(short, seconds / 60, seconds) + fraction, "duration")
-    return Clock(seconds + fraction, "duration" if seconds.max() > DAY else "")
+    return Clock(seconds + fraction, "duration" if seconds.max() > DAY else "", 60 if short.all() else 1)
 
 
 def read_clock(column: pd.Series) -> Clock | None:
@@ -78,7 +82,7 @@ def read_clock(column: pd.Series) -> Clock | None:
         return None
     seconds = np.full(len(cells) + 1, np.nan)
     seconds[np.flatnonzero([not is_missing(cell) for cell in cells])] = found.seconds
-    return None if np.isnan(found.seconds).any() else Clock(seconds[codes], found.kind)
+    return None if np.isnan(found.seconds).any() else replace(found, seconds=seconds[codes])
 
 # %% ../../../nbs/core/tables/09_clocks.ipynb #74ce5b8f
 _SMALL_HOURS = 4 * 3600
@@ -117,12 +121,13 @@ def _keeps_pace(seconds: Floats, labels: pd.Index) -> bool:
 
 
 def with_durations(table: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
-    """The table with those of the named columns that hold durations as seconds."""
+    """The table with those of the named columns that hold durations as numbers."""
     for name in names:
         clock = None if isinstance(table[name].dtype, pd.CategoricalDtype) else read_clock(table[name])
         if clock and clock.kind != "time" and not _keeps_pace(clock.seconds, table.index):
-            row = np.isnan(clock.seconds).argmin()
-            warn(f"Column {name!r} was read as seconds, so that {table[name].iloc[row]!r} is {clock.seconds[row]:g}.")
+            values, row = clock.seconds / clock.step, np.isnan(clock.seconds).argmin()
+            unit = "seconds" if clock.step == 1 else "seconds or minutes"
+            warn(f"Column {name!r} was read as {unit}, so that {table[name].iloc[row]!r} is {values[row]:g}.")
             table = table.copy(deep=False)
-            table[name] = clock.seconds
+            table[name] = values
     return table

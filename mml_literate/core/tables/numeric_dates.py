@@ -50,6 +50,7 @@ def _packed(values: NDArray[Any], name: str, named: bool) -> Any:
 
 # %% ../../../nbs/core/tables/06_numeric_dates.ipynb #f8cdac73
 def _dotted(values: NDArray[Any]) -> Any:
+    values = values / 10 if 16_000 < values.max() < 22_000 else values  # 20151 is 2015.1.
     if values.dtype.kind != "f" or values.max() >= 2200 or len(values) < 6:
         return None
     for digits, parts in ((1, 4), (2, 12), (4, 12)):

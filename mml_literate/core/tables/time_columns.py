@@ -16,14 +16,15 @@ import pandas as pd
 
 from ..checks import warn
 from ..lengths import Floats
-from .clocks import DAY, read_clock
-from .date_columns import NO_YEAR, finest_labels, is_date_part, months_of
+from .date_columns import finest_labels, is_date_part
 from mml_literate.core.tables.dates import (
     spans_years,
 )
 from .identifiers import is_counter, is_identifier
 from .long_tables import find_keys
-from .names import TIME, YEAR, is_named, names_identifier, speaks_of_time, words_of
+from .names import TIME, YEAR, is_named, names_identifier, words_of
+from .numbers import year_of
+from .partial_times import partial_times
 from .steps import is_ordered, usual_step
 
 # %% ../../../nbs/core/tables/10_time_columns.ipynb #b046281f
@@ -65,47 +66,30 @@ def _calendars(table: pd.DataFrame) -> Iterator[tuple[pd.Index, list[Any]]]:
     for name in (name for name, kind in table.dtypes.items() if kind.kind == "O"):
         if spans_years(list(map(str, table[name].iloc[:200]))):
             yield pd.Index(pd.to_numeric(table[name].astype(str).str[:4], errors="coerce")), [name]
+        elif all(year_of(str(cell)) for cell in table[name].iloc[:200]) and all(
+            years := [*map(year_of, map(str, table[name]))]
+        ):
+            yield pd.Index(years, name=name), [name]
 
 # %% ../../../nbs/core/tables/10_time_columns.ipynb #42721b2e
-def _turns(values: Any) -> Any:
-    """How often a dial has come round before each row, counted from the oldest."""
-    steps = np.sign(np.diff(values))
-    onward = 1 if steps.sum() >= 0 else -1
-    turns = onward * np.r_[0, np.cumsum(steps == -onward)]
-    return (turns - turns.min()) * is_ordered(values, 0.85)
-
-
-def _dials(table: pd.DataFrame) -> Iterator[tuple[pd.Index, list[Any]]]:
-    for name, column in table.items():
-        if (months := months_of(name, column)) is not None and not np.isnan(months).any():
-            labels, used = finest_labels(table, name, "month", months)
-            if not labels.hasnans and (len(used) > 1 or column.dtype.kind == "O"):
-                yield labels, used
-                starts = labels.to_numpy().astype("M8[M]")
-                yield labels + ((starts + 12 * _turns(labels.asi8)).astype("M8[D]") - starts.astype("M8[D]")), used
-    for name, column in table.items():
-        clock = read_clock(column) if name == table.columns[0] or speaks_of_time(name) else None
-        if clock and not np.isnan(clock.seconds).any():
-            for seconds in (clock.seconds, clock.seconds + DAY * _turns(clock.seconds) * (clock.kind != "duration")):
-                yield pd.Index((1e6 * seconds).round().astype("m8[us]"), name=name), [name]
-
-
-def _counts(table: pd.DataFrame) -> Iterator[tuple[pd.Index, list[Any]]]:
+def _counts(table: pd.DataFrame) -> Iterator[tuple[pd.Index, list[Any], str]]:
     numbers = _numbers(table)
     names = [name for name in numbers if is_named(name, TIME)]
     names += [name for name in numbers if _ELAPSED.search(words_of(name)) and len(table) >= 10]
     names += [name for name in numbers if _holds_decimal_years(name, numbers[name])]
     names += [name for name in table.columns[:1] if name in numbers and is_counter(name, numbers[name], leads=True)]
-    return ((pd.Index(table[name]), [name]) for name in names)
+    return ((pd.Index(table[name]), [name], "") for name in names)
 
 
 def _candidates(whole: pd.DataFrame, apart: Sequence[Any]) -> Iterator[tuple[pd.Index, list[Any]]]:
     table = whole.drop(columns=list(apart))
     yield from _calendars(table)
-    for labels, used in chain(_dials(table), _counts(table)):
+    for labels, used, notice in chain(partial_times(table), _counts(table)):
         runs = labels.is_monotonic_increasing or labels.is_monotonic_decreasing
         values = labels.asi8 if labels.dtype.kind in "Mm" else labels.to_numpy(float, na_value=np.nan)
         if runs or (is_ordered(values) and find_keys(whole.drop(columns=used), labels)):
+            if notice and labels.min() < labels.max():
+                warn(notice)
             yield labels, used
 
 # %% ../../../nbs/core/tables/10_time_columns.ipynb #deb27bfb
@@ -137,12 +121,6 @@ def find_time(table: pd.DataFrame, apart: Sequence[Any] = ()) -> tuple[pd.Index 
     labels, used = next(varied, (None, []))
     for name in (name for name in merged if name in used):
         warn(f"The empty cells of column {name!r} were filled from above.")
-    if (
-        isinstance(labels, pd.DatetimeIndex)
-        and labels.min().year == NO_YEAR
-        and months_of(used[0], table[used[0]]) is not None
-    ):
-        warn(f"The dates in {' and '.join(map(repr, used))} have no year, so their labels start in {NO_YEAR}.")
     return labels, used
 
 # %% ../../../nbs/core/tables/10_time_columns.ipynb #fb610010

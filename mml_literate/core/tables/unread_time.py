@@ -30,8 +30,11 @@ def _looks_like_time(name: Any, column: pd.Series) -> bool:
     cells = [str(cell) for cell in column.dropna().unique()[:200]] if column.dtype.kind == "O" else []
     if len(cells) < 4 or 2 * column.count() < len(column) or names_identifier(name) or read_clock(column):
         return False
-    if speaks_of_time(name) and (
-        len(cells) == 12 or 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) > len(cells)
+    varied = len(cells) >= min(12, len(column))
+    if (
+        varied
+        and speaks_of_time(name)
+        and (len(cells) == 12 or 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) > len(cells))
     ):
         return True
     return sum(map(_has_sign, cells)) >= 0.8 * len(cells)

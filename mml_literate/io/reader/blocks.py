@@ -196,6 +196,22 @@ def _left_out(grid: TextTable, pattern: _Pattern, chosen: list[_Block], others: 
     return notices
 
 
+def _with_sections(grid: TextTable, pattern: _Pattern, blocks: list[_Block]) -> TextTable | None:
+    """The grid with each block's title in a last column, if they all have one and their labels start over."""
+    header, titles = _header(grid, pattern, blocks[0]), [block.rows.start - 1 for block in blocks]
+    if len(blocks) < 2 or header is None or header in titles or grid.cells.shape[1] != pattern.size:
+        return None
+    starts_over = grid.cells[blocks[1].rows.start, 0] in grid.cells[blocks[0].rows.start : blocks[0].rows.stop, 0]
+    if not starts_over or not all(block.above for block in blocks):
+        return None
+    names = np.full(len(grid.rows), "", "T")
+    names[header] = "section"
+    for title, block in zip(titles, blocks, strict=True):
+        names[block.rows.start : block.rows.stop] = " ".join(grid.cells[title].tolist()).strip()
+    cells, exact = np.column_stack([grid.cells, names]), np.pad(grid.exact, ((0, 0), (0, 1)))
+    return replace(grid, cells=cells, exact=exact, sizes=np.where(names != "", pattern.size + 1, grid.sizes))
+
+
 def largest_block(grid: TextTable, first: bool = False) -> tuple[TextTable, list[str]]:
     """The rows of the largest table, or of the ``first``, with those that lead up to it; and what to tell the user."""
     notices = list[str]()
@@ -214,6 +230,8 @@ def largest_block(grid: TextTable, first: bool = False) -> tuple[TextTable, list
     known = {tuple(grid.cells[row].tolist()) for row in chosen[0].above}
     between = [row for block in chosen[1:] for row in block.above]
     kept[between] = False
+    if sections := _with_sections(grid, pattern, chosen):
+        grid, between, kept[chosen[0].rows.start - 1] = sections, [], False
     for row in between:
         if not _is_rule(cells := grid.cells[row].tolist()) and tuple(cells) not in known:
             notices.append(f"Left out row {row_of(grid, row)} and any like it, as a heading within the table.")

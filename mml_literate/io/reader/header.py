@@ -113,6 +113,9 @@ def _joins(top: Top, above: int, row: int) -> bool:
     return not top.words[above + 1 : row].any() and not top.values[above + 1 : row].any()
 
 # %% ../../../nbs/io/reader/05_header.ipynb #4391116b
+_TICKER = re.compile(r"\^?[A-Z][-A-Z\d.=]{0,11}")
+
+
 def _says_less(top: Top, row: int, above: int) -> bool:
     lower, upper = (top.cells[each][top.filled[each]].tolist() for each in (row, above))
     units = [2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) >= len(cells) for cells in (lower, upper)]
@@ -154,10 +157,15 @@ def _joined(top: Top, names: list[str], other: int, header: int) -> list[str]:
 
 def _title_among_details(top: Top, first: int) -> int | None:
     labels = [label.lower() for label in top.cells[:first, 0].tolist()]
-    if "title" not in labels[:-2] or not top.typed[0]:
+    untitled = top.dated and labels[:1] == [""] and top.word[0, 1:][top.typed[1:]].all()
+    if len(labels) < 3 or not top.typed[0] or not (untitled or "title" in labels[:-2]):
         return None
-    is_detail = top.counts[first - 1] < top.width or re.search(r"note|unit|source|release|frequency|\bid$", labels[-1])
-    return labels.index("title") if is_detail else None
+    is_detail = top.counts[first - 1] < top.width or re.search(
+        r"note|unit|source|release|update|frequency|\bid$", labels[-1]
+    )
+    if "title" in labels[:-2]:
+        return labels.index("title") if is_detail else None
+    return 0 if is_detail and top.value[1:first].any() else None
 
 
 def read_header(top: Top, header: int) -> tuple[list[str], int]:
@@ -171,6 +179,8 @@ def read_header(top: Top, header: int) -> tuple[list[str], int]:
         timeless = top.is_timeless(top.cells[row, 0]) or (
             top.dated and not top.cells[row, 0] and not top.value[row].any()
         )
+        tickers = [bool(_TICKER.fullmatch(cell)) for cell in top.cells[row, top.typed & top.filled[row]]]
+        timeless |= bool(row == header + 1 and top.words[row] and not top.value[row].any() and all(tickers))
         if top.value[row].any() and not timeless:
             break
         if top.counts[row] == 1 and top.word[row, 0] and top.width > 1 and (upper or row > header + 1 or not names[0]):
@@ -222,7 +232,8 @@ def find_header(top: Top, allowed: bool) -> tuple[int | None, int]:
         if allowed and first and not comment[first - 1] and not top.rows[first] > top.rows[first - 1] + 1:
             warn(f"Row {top.shown(first - 1)} was taken for a title; if it is the header, pass header=.")
         return None, first
-    if allowed and (clock := _names_the_clock(top, names)) is not None:
+    if (clock := _names_the_clock(top, names) if allowed else None) is not None:
+        names = [row for row in names if row == clock or not top.value[row].any()]
         names = names[: names.index(clock) + 1]
     header = names.pop()
     if not allowed:

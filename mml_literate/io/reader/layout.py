@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from ...core.checks import warn
-from ...core.tables.names import TIME, YEAR, is_named
+from ...core.tables.names import TIME, YEAR, is_named, speaks_of_time
 from ...core.tables.numbers import is_missing
 from .blocks import largest_block
 from .header import Top, find_header, read_header
@@ -36,6 +36,7 @@ def _without_comments(grid: TextTable) -> TextTable:
 
 # %% ../../../nbs/io/reader/06_layout.ipynb #bfe7e051
 TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|gesamt|mean|average|итого|合计|合計):?")
+_STATISTIC = re.compile(r"(?i)(?:min|max|minimum|maximum|median|std|sd|stdev|count|n)[.:]?")  # Names too, elsewhere.
 
 
 def above_footer(grid: TextTable, top: Top) -> tuple[TextTable, list[str]]:
@@ -47,6 +48,7 @@ def above_footer(grid: TextTable, top: Top) -> tuple[TextTable, list[str]]:
         label, apart = cells[column], grid.rows[row] > grid.rows[row - 1] + 1
         total = top.typed.any() and TOTAL.fullmatch(label) and label not in grid.cells[:row, column]
         total = total or (not column and top.is_timeless(label) and stop == row + 1)
+        total = total or (top.typed[column] and top.width > 1 and _STATISTIC.fullmatch(label))
         alone = sum(map(bool, cells)) == 1 or (grid.sep == " " and (apart or grid.sizes[row] != grid.sizes[0]))
         note = alone and top.typed.any() and not is_missing(label) and not any(map(is_value, cells))
         if grid.sep == " " and top.typed[0] and top.width > 2 and (filled := sum(map(bool, cells))) != top.width:
@@ -87,7 +89,9 @@ def _check_sizes(body: TextTable, size: int, top: Top) -> None:
         warn(f"Row {body.rows[row]} has only {body.sizes[row]} of {size} cells; the last ones were taken as missing.")
 
 
-def _names(grid: TextTable, header: int, cells: list[str], body: TextTable, usual: int) -> tuple[list[str], int]:
+def _names(
+    grid: TextTable, header: int, cells: list[str], body: TextTable, usual: int, dated: bool
+) -> tuple[list[str], int]:
     """The header's cells, and the number of cells that a row should have."""
     names = [" ".join(name.split()) for name in cells]
     names[0] = re.sub(r"^#+ ?(?!of )(?=\w)", "", names[0])
@@ -97,7 +101,9 @@ def _names(grid: TextTable, header: int, cells: list[str], body: TextTable, usua
     names = [name.removesuffix(",") for name in names]
     first = body.cells[:2, 0].tolist()
     years = all(re.fullmatch(r"[12]\d{3}", cell) for cell in first) and not is_named(names[0], f"{YEAR}|{TIME}")
-    if grid.sizes[header] == usual - 1 and (years or first in (["0", "1"], ["1", "2"])):
+    if grid.sizes[header] == usual - 1 and (
+        years or (dated and not speaks_of_time(names[0])) or first in (["0", "1"], ["1", "2"])
+    ):
         return ["", *names[:-1]], usual  # The rows' numbers or years are often printed without a name.
     if "" in names[1:named]:
         raise ValueError(
@@ -156,7 +162,7 @@ def find_layout(grid: TextTable, header: Header = "auto") -> Layout:
     sizes = body.sizes[body.sizes > 1] if top.width > 1 and body.sizes.max() > 1 else body.sizes
     names, size = [""] * grid.cells.shape[1], int(np.bincount(sizes).argmax())
     if position is not None:
-        names, size, cells = *_names(grid, position, cells, body, size), grid.cells[position].tolist()
+        names, size, cells = *_names(grid, position, cells, body, size, top.dated), grid.cells[position].tolist()
     return Layout(names, len(names) if grid.sep is None else size, body, cells, top, notices)
 
 

@@ -16,6 +16,7 @@ from itertools import cycle
 from typing import Any
 
 from ...core.checks import check_limit, warn
+from ...core.tables.dates import date_parts
 from .layout import Header, distinct_names, find_table
 from .text_table import TextTable, check_width, is_value, make_text_table, stored_table
 
@@ -36,6 +37,7 @@ class _Table:
 
 
 def _loaded(text: str) -> Any:
+    text = re.sub(r'"\\?/Date\((-?\d+)[-+\d]*\)\\?/"', r"\1", text)  # How .NET wraps its milliseconds.
     try:
         try:
             return json.loads(text)
@@ -200,7 +202,7 @@ def read_json(text: str, header: Header) -> tuple[dict[str, int], TextTable, lis
         if name != "" or (grid.cells[:, place] != "").any()
     ]
     positions = dict(zip(distinct_names([str(names[place]) for place in used]), used, strict=True))
-    return positions, grid, list(positions)[-1:] if table.series else []
+    return positions, grid, list(positions)[-1:] if table.series and not date_parts(table.series[0]) else []
 
 # %% ../../../nbs/io/reader/10_records.ipynb #686cd4e9
 _ATTRIBUTE = re.compile(r"""(?im)^\s*@attribute\s+(?:'([^']*)'|"([^"]*)"|([^\s{]+))\s*(\S+)""")

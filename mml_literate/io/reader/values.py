@@ -117,10 +117,19 @@ class Cells:
         return self._read[1]
 
     @cached_property
+    def only_word(self) -> str:
+        """The one short word that stands among many different numbers, or ""."""
+        valid = self.numbers.valid
+        if valid.all() or len(np.unique(np.fmax(self.numbers.point, self.numbers.comma)[valid])) <= 10:
+            return ""
+        word = self.cells[valid.argmin()]
+        return word if re.fullmatch(r"\D{1,15}", word) and (self.cells[~valid] == word).all() else ""
+
+    @cached_property
     def is_numbers(self) -> bool:
         if not len(self.cells):  # Nothing but gaps, unless they are stars out of five.
             return len(set(self.all.tolist()) - MISSING) < 2
-        return not self.is_dates and self.share(self.numbers.valid) >= 0.5
+        return not self.is_dates and (self.share(self.numbers.valid) >= 0.5 or bool(self.only_word))
 
     def share(self, chosen: NDArray[np.bool_]) -> float:
         """The share of the rows with a value that these cells make up."""
@@ -155,22 +164,19 @@ class Cells:
             raise error
 
 # %% ../../../nbs/io/reader/07_values.ipynb #16f52d35
-def _words_for_missing(column: Cells, remarked: dict[str, str]) -> NDArray[np.bool_]:
-    """Where a column of many different numbers has one short word, again and again."""
-    odd = ~column.numbers.valid
-    words = set(column.cells[odd].tolist())
-    if len(words) != 1 or column.counts[odd].sum() < 2 or not re.fullmatch(r"\D{1,15}", word := words.pop()):
-        return np.zeros_like(odd)
-    if len(set(column.cells.tolist())) <= 10:
-        return np.zeros_like(odd)
-    told = f"The word {word!r} recurs among the numbers of column {column.name!r}, and was taken as missing"
+def _words_for_missing(column: Cells, table: Collection[Any], remarked: dict[str, str]) -> NDArray[np.bool_]:
+    """Where a column of measurements has a word that the table has again and again."""
+    word = column.only_word
+    columns = (each for each in table if word and isinstance(each, Cells))
+    if sum(each.counts[each.cells == word].sum() for each in columns) < 2:
+        return np.zeros(len(column.cells), bool)
+    told = f"The word {word!r} recurs among the numbers, as in column {column.name!r}, and was taken as missing"
     remarked.setdefault(f"word {word}", f"{told}; if it stands for a value, correct it.")
-    return odd
+    return column.cells == word
 
 
-def _numbers(column: Cells, mark: str, missing: Collection[str], remarked: dict[str, str]) -> pd.Series:
+def _numbers(column: Cells, mark: str, missing: Collection[str], gaps: Any, remarked: dict[str, str]) -> pd.Series:
     values, symbols = column.numbers.point if mark == "." else column.numbers.comma, column.numbers.symbols
-    gaps = _words_for_missing(column, remarked)
     column.refuse(~column.numbers.valid & ~gaps, "numbers")
     column.refuse(np.isnan(values) & ~gaps, f"numbers with a decimal {'point' if mark == '.' else 'comma'}")
     if units := column.units:
@@ -202,7 +208,7 @@ def _numbers(column: Cells, mark: str, missing: Collection[str], remarked: dict[
             remarked.setdefault(remark, told)
     if missing:
         values = np.where(np.isin(values, pd.to_numeric(list(missing), errors="coerce")), np.nan, values)
-    return column.spread(whole_if_written_so(column.cells, values, mark) if len(values) and not units else values)
+    return column.spread(whole_if_written_so(column.cells, values, mark) if len(values) else values)
 
 # %% ../../../nbs/io/reader/07_values.ipynb #930b1b4e
 _PERIODS = ["years", "quarters", "months"]
@@ -300,7 +306,8 @@ def type_columns(
             kept = kept & finest
         elif column.is_numbers:
             mark = reading.decimal or decimal_mark(name, column.cells, column.numbers, marks, sep)
-            series = _numbers(column, mark, reading.missing, remarked)
+            gaps = _words_for_missing(column, columns.values(), remarked)
+            series = _numbers(column, mark, reading.missing, gaps, remarked)
         else:
             series = _categories(column)
         table[unicodedata.normalize("NFC", name)] = series
