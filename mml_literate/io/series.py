@@ -131,7 +131,9 @@ def as_series(
     filled = _filled_down(table, [name for name in names if name not in chosen])
     if by is None and (keys := find_keys(filled[list(dict.fromkeys(names + chosen))], table.index, chosen)):
         tell_keys(filled, keys)
-    table = filled if keys else table
+    for name in (name for name in keys if filled[name].count() > table[name].count()):
+        warn(f"The empty cells of column {name!r} were filled from above.")
+        table = filled
     names = [name for name in chosen or names if name not in (*keys, *keep)]
     if not names:
         raise ValueError("No column is left as data, beside the labels and the names of the series.")

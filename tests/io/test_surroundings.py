@@ -61,6 +61,18 @@ def test_two_tables_of_the_same_times_are_not_mixed():
     assert len(data) == N and f"header={N + 5}" in told
 
 
+def test_a_table_that_starts_in_the_second_column():
+    text = "".join(f",{line}\n" for line in AROUND["details under the names"].splitlines())
+    assert prepared(text)[0]["x"].to_dict() == dict(zip(MONTHS, X, strict=True))
+
+
+def test_rows_without_values_are_no_headings():
+    rows = [["land", "x", "y"], *([f"land {n}", x, -x] for n, x in enumerate(X))]
+    rows[30], rows[50] = ["Peru"], ["Chad", "n.d.", "n.d."]
+    with pytest.warns(mml.MMLWarning, match="'n.d.' recurs"):
+        assert mml.read(workbook(S=rows))["land"].tolist() == [row[0] for row in rows[1:]]
+
+
 def test_a_row_of_slips_is_no_break():
     with pytest.raises(ValueError, match="row 42 has 'ERR'"):
         prepared(HEADER + "".join([*ROWS[:40], "2004-05,ERR,BAD\n", *ROWS[41:]]))

@@ -27,7 +27,8 @@ def _has_sign(cell: str) -> bool:
 
 
 def _looks_like_time(name: Any, column: pd.Series) -> bool:
-    cells = [str(cell) for cell in column.dropna().unique()[:200]] if column.dtype.kind == "O" else []
+    sample = column.iloc[:: 1 + len(column) // 20_000].dropna() if column.dtype.kind == "O" else []
+    cells = list(dict.fromkeys(map(str, sample)))[:200]
     if len(cells) < 4 or 2 * column.count() < len(column) or names_identifier(name) or read_clock(column):
         return False
     varied = len(cells) >= min(12, len(column))

@@ -64,9 +64,8 @@ class _Pattern:
 
     def is_header(self, cells: list[str]) -> bool:
         values, words = self.count(cells)
-        return (
-            not values and words > 0 and len(set(filter(_is_word, cells))) + (not cells[0]) > 1 and not _is_rule(cells)
-        )
+        differ = len({cells[column] for column in self.typed if _is_word(cells[column])}) >= min(words, 2) > 0
+        return not values and differ and sum(map(bool, cells)) + (not cells[0]) > 1 and not _is_rule(cells)
 
 
 def _foreign_rows(grid: TextTable) -> tuple[_Pattern, NDArray[np.bool_]] | None:
@@ -84,7 +83,9 @@ def _foreign_rows(grid: TextTable) -> tuple[_Pattern, NDArray[np.bool_]] | None:
     doubtful = np.flatnonzero((counts < max(np.median(counts[rows]), 1)) | (grid.sizes != pattern.size))
     foreign = np.zeros(len(counts), bool)
     for row in {*doubtful[:_CLOSE_LOOKS], *doubtful[-_CLOSE_LOOKS:]}:
-        foreign[row] = pattern.is_foreign(grid.cells[row].tolist(), grid.sizes[row])
+        # In a sheet, a row of data that lacks its values is as short as a title.
+        counted = grid.sep or not row or grid.rows[row] > grid.rows[row - 1] + 1
+        foreign[row] = pattern.is_foreign(grid.cells[row].tolist(), grid.sizes[row] if counted else pattern.size)
     return (pattern, foreign) if not foreign[1:].all() else None
 
 # %% ../../../nbs/io/reader/05_blocks.ipynb #25b646bc
@@ -99,9 +100,10 @@ class _Block:
 def _is_break(grid: TextTable, pattern: _Pattern, gap: range) -> bool:
     if (np.diff(grid.rows[max(gap.start - 1, 0) : gap.stop + 1]) > pattern.spacing).any():
         return True
-    rows = [(grid.cells[row].tolist(), grid.sizes[row]) for row in gap[:50]]
-    lone = any(sum(map(bool, cells)) == 1 < len(pattern.typed) and _is_word(cells[0]) for cells, _ in rows)
-    return lone or any(_is_rule(cells) or (pattern.is_header(cells) and len(pattern.typed) > 1) for cells, _ in rows)
+    rows = [grid.cells[row].tolist() for row in gap[:50]]
+    lone = any(sum(map(bool, cells)) == 1 and _is_word(cells[0]) for cells in rows)
+    names = pattern.typed[0] == 0 and any(map(pattern.is_header, rows))  # Beside a name, words may stand for gaps.
+    return any(map(_is_rule, rows)) or (len(pattern.typed) > 1 and (lone or names))
 
 
 def _blocks(grid: TextTable, pattern: _Pattern, foreign: NDArray[np.bool_]) -> list[_Block]:
@@ -114,6 +116,9 @@ def _blocks(grid: TextTable, pattern: _Pattern, foreign: NDArray[np.bool_]) -> l
     return [_Block(gap, range(gap.stop, stop)) for gap, stop in zip(gaps, stops, strict=True)]
 
 # %% ../../../nbs/io/reader/05_blocks.ipynb #b62c2cab
+_NOTE_ROWS = 30
+
+
 def _header(grid: TextTable, pattern: _Pattern, block: _Block) -> int | None:
     return next((row for row in block.above[:-50:-1] if pattern.is_header(grid.cells[row].tolist())), None)
 
@@ -121,9 +126,12 @@ def _header(grid: TextTable, pattern: _Pattern, block: _Block) -> int | None:
 def _goes_on(grid: TextTable, pattern: _Pattern, first: _Block, block: _Block) -> bool:
     if not block.rows:
         return False
+    if (header := _header(grid, pattern, block)) is None and len(block.rows) >= _NOTE_ROWS:
+        return True
     ours, theirs = (grid.take(slice(each.rows.start, each.rows.stop)) for each in (first, block))
     rows, labels = theirs.cells[:20].tolist(), (ours.cells[:, 0], theirs.cells[:, 0])
-    if len(rows) > 1 and any(all(_is_word(row[column]) for row in rows) for column in pattern.typed):
+    columns = [{row[column] for row in rows} for column in pattern.typed]
+    if any(len(cells) > 1 and all(map(_is_word, cells)) for cells in columns):
         return False
     if not block.above:
         return True
@@ -132,7 +140,7 @@ def _goes_on(grid: TextTable, pattern: _Pattern, first: _Block, block: _Block) -
     sizes = [set(np.strings.str_len(each).tolist()) for each in labels]
     if 0 in pattern.typed and len(sizes[0]) == 1 and min(sizes[0]) > 3 and not sizes[0] & sizes[1]:
         return False
-    if (header := _header(grid, pattern, block)) is None:
+    if header is None:
         return True
     if not any((grid.cells[header] == grid.cells[row]).all() for row in first.above):
         return False

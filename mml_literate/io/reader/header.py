@@ -25,7 +25,7 @@ def _is_time(cell: str) -> bool:
 
 
 class Top:
-    """What kind of thing each cell in the first rows holds. ``dated`` says that the first column is a clock."""
+    """What each cell in the first rows holds. If it is ``dated``, the ``labels`` are in the ``clock`` column."""
 
     def __init__(self, grid: TextTable) -> None:
         self.cells, self.rows = grid.cells[: max(20, min(200, 20_000 // grid.cells.shape[1]))].astype(object), grid.rows
@@ -43,11 +43,17 @@ class Top:
         self.width = np.median(self.counts[lower])
         self.wide = self.counts + ~self.filled[:, 0] > self.width / 2  # The first column often has no name.
         self.sizes = grid.sizes[: len(self.cells)]
-        times = self.cells[lower][self.value[lower, 0], 0].tolist()[:10]
-        self.dated = bool(self.typed[0] and self.width > 1 and len(set(times)) > 1 and all(map(_is_time, times)))
         self.fits = self.sizes <= self.sizes[lower].max()
         if self.spaced:  # A title splits into more cells than the table has.
             self.wide &= self.fits | (self.values > self.words)
+        clocks = [column for column in np.flatnonzero(self.typed)[:3] if self._holds_times(lower, column)]
+        self.dated, self.clock = bool(clocks and self.width > 1), clocks[0] if clocks else 0
+        self.labels = self.cells[:, self.clock]
+
+    def _holds_times(self, rows: slice, column: int) -> bool:
+        cells = self.cells[rows][self.value[rows, column], column].tolist()[:20]
+        leads = not self.filled[rows, :column].any()  # Further in, numbers near 2000 are as likely to be data.
+        return len(set(cells)) > 1 and all(map(_is_time if leads else date_parts, cells))
 
     def is_timeless(self, cell: str) -> bool:
         """Whether a row that starts with this cell has a label where the table has its time."""
@@ -124,7 +130,7 @@ def _says_less(top: Top, row: int, above: int) -> bool:
     repeats = any(
         name and words_of(name) == words_of(other) for name, other in zip(*top.cells[[row, above]], strict=True)
     )
-    if top.width > 1 and top.counts[row + 1] == 1 and top.word[row + 1, 0] and top.dated:
+    if top.width > 1 and top.counts[row + 1] == 1 and top.word[row + 1, top.clock] and top.dated:
         return True  # The lower levels of pandas' names, above that of its index.
     return (
         len(set(lower)) < len(set(upper))
@@ -135,12 +141,10 @@ def _says_less(top: Top, row: int, above: int) -> bool:
 
 def _names_the_clock(top: Top, rows: list[int]) -> int | None:
     """Of the last rows of words, one that calls the clock a time and names every column, if the lowest does neither."""
-    if not top.dated or not (_UNIT.fullmatch(top.cells[rows[-1], 0]) or _is_units(top, rows[-1])):
+    if not top.dated or not (_UNIT.fullmatch(top.labels[rows[-1]]) or _is_units(top, rows[-1])):
         return None
     full = (row for row in rows[-2:-5:-1] if top.counts[row] >= top.width and not top.values[row : rows[-1]].any())
-    return next(
-        (row for row in full if speaks_of_time(top.cells[row, 0]) and not _UNIT.fullmatch(top.cells[row, 0])), None
-    )
+    return next((row for row in full if speaks_of_time(top.labels[row]) and not _UNIT.fullmatch(top.labels[row])), None)
 
 
 def _joined(top: Top, names: list[str], other: int, header: int) -> list[str]:
@@ -168,6 +172,16 @@ def _title_among_details(top: Top, first: int) -> int | None:
     return 0 if is_detail and top.value[1:first].any() else None
 
 
+def _is_detail(top: Top, row: int, header: int) -> bool:
+    """Whether a row has no time though the table has a clock, or is a ticker right under its name."""
+    if top.is_timeless(top.labels[row]):
+        return True
+    if top.value[row].any():
+        return False
+    tickers = all(map(_TICKER.fullmatch, top.cells[row, top.typed & top.filled[row]]))
+    return (top.dated and not top.labels[row]) or bool(row == header + 1 and top.words[row] and tickers)
+
+
 def read_header(top: Top, header: int) -> tuple[list[str], int]:
     """The names that the header gives with the rows around it, and the position of the first row below them all."""
     names, row = top.cells[header].tolist(), header + 1
@@ -176,19 +190,15 @@ def read_header(top: Top, header: int) -> tuple[list[str], int]:
     upper = _joined(top, names, header - 1, header) if header and top.rows[header - 1] + 1 == top.rows[header] else []
     names, details = upper or names, list[int]()
     while row + 1 < len(top.cells) and top.typed.any():
-        timeless = top.is_timeless(top.cells[row, 0]) or (
-            top.dated and not top.cells[row, 0] and not top.value[row].any()
-        )
-        tickers = [bool(_TICKER.fullmatch(cell)) for cell in top.cells[row, top.typed & top.filled[row]]]
-        timeless |= bool(row == header + 1 and top.words[row] and not top.value[row].any() and all(tickers))
-        if top.value[row].any() and not timeless:
+        if not (is_detail := _is_detail(top, row, header)) and top.value[row].any():
             break
-        if top.counts[row] == 1 and top.word[row, 0] and top.width > 1 and (upper or row > header + 1 or not names[0]):
-            names[0] = top.cells[row, 0]  # pandas gives the name of the index a row of its own.
+        alone = top.counts[row] == 1 and top.word[row, top.clock] and top.width > 1
+        if alone and (upper or row > header + 1 or not names[top.clock]):
+            names[top.clock] = top.labels[row]  # pandas gives the name of the index a row of its own.
         elif top.words[row] > 1 and not top.value[row].any() and (joined := _joined(top, names, row, header)):
             names = joined
         elif not _is_units(top, row):
-            if top.words[row] < 2 and not timeless:
+            if top.words[row] < 2 and not is_detail:
                 break
             details.append(row)
         row += 1
@@ -218,7 +228,7 @@ def find_header(top: Top, allowed: bool) -> tuple[int | None, int]:
     if allowed and (title := _title_among_details(top, first)) is not None:
         return title, title + 1
     named = (top.words > top.values) & top.wide & (~comment | (top.fits & (top.counts >= top.width)))
-    if first and top.is_timeless(label := top.cells[first - 1, 0]) and top.counts[first - 1] >= top.width:
+    if first and top.is_timeless(label := top.labels[first - 1]) and top.counts[first - 1] >= top.width:
         named[first - 1] |= speaks_of_time(label) and not named[:first].any()  # The other names may be numbers.
     if top.width == 1:
         named &= ~comment | np.array([cell.count(" ") <= 1 for cell in top.cells[:, 0]])

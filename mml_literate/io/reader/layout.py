@@ -47,7 +47,7 @@ def above_footer(grid: TextTable, top: Top) -> tuple[TextTable, list[str]]:
         column = next(position for position, cell in enumerate(cells) if cell)
         label, apart = cells[column], grid.rows[row] > grid.rows[row - 1] + 1
         total = top.typed.any() and TOTAL.fullmatch(label) and label not in grid.cells[:row, column]
-        total = total or (not column and top.is_timeless(label) and stop == row + 1)
+        total = total or (column == top.clock and top.is_timeless(label) and stop == row + 1)
         total = total or (top.typed[column] and top.width > 1 and _STATISTIC.fullmatch(label))
         alone = sum(map(bool, cells)) == 1 or (grid.sep == " " and (apart or grid.sizes[row] != grid.sizes[0]))
         note = alone and top.typed.any() and not is_missing(label) and not any(map(is_value, cells))
