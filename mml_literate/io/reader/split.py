@@ -15,7 +15,7 @@ from functools import lru_cache, partial
 from itertools import chain, compress, islice
 
 from ...core.checks import check_limit, warn
-from ...core.tables.dates import CLOCK
+from ...core.tables.dates import CLOCK, ONES
 from ...core.tables.numbers import is_missing, is_number
 from ...core.tables.units import is_quantity
 from .text_table import TextTable, check_width, is_value, make_text_table
@@ -23,8 +23,6 @@ from .text_table import TextTable, check_width, is_value, make_text_table
 # %% ../../../nbs/io/reader/04_split.ipynb #a7c07373
 _Rows = Iterator[tuple[int, list[str]]]
 _Splitter = Callable[[Iterable[str]], _Rows]
-# Cells that differ only in their digits are alike, so with most digits written as 1 few need to be looked at.
-_ONES = str.maketrans("23456789", "11111111")
 _UNSPLIT = "\x1f"  # The separator of a file with one column.
 
 
@@ -63,7 +61,7 @@ def _places(sample: list[str]) -> list[range]:
 
     The first few may be a title with numbers in it.
     """
-    valued = [len(line) < 2000 and any(map(_is_value, line.translate(_ONES).split())) for line in sample]
+    valued = [len(line) < 2000 and any(map(_is_value, line.translate(ONES).split())) for line in sample]
     words = [number for number, line in enumerate(sample[: len(sample) // 2]) if line.strip() and not valued[number]]
     start = max(words, default=0)  # Above the header there may be a title with a year in it.
     lines = list(compress(sample[start:], valued[start:]))
@@ -105,7 +103,7 @@ def _score(sep: str, split: _Splitter, sample: list[str]) -> float:
     if width < 2 and sep != _UNSPLIT:
         return 0
     bonus = {" ": 0.26, _UNSPLIT: 0.25}.get(sep, 0.5)
-    values = [sum(_is_value(cell.strip().translate(_ONES)) for cell in row[:20]) for row in rows]
+    values = [sum(_is_value(cell.strip().translate(ONES)) for cell in row[:20]) for row in rows]
     score = sum(
         (1 + "".join(row).count("\n"))
         * (bonus + (count and (count + sum(is_missing(cell.strip()) for cell in row[:20])) / min(20, width)))

@@ -31,7 +31,7 @@ from mml_literate.core.tables.numbers import (
     within_bounds,
     without_remark,
 )
-from ...core.tables.units import Units, in_one_unit, scaled
+from ...core.tables.units import Units, has_unit, in_one_unit, scaled
 from .text_table import TextTable
 
 # %% ../../../nbs/io/reader/07_values.ipynb #90ee5109
@@ -84,9 +84,7 @@ class Cells:
     @cached_property
     def units(self) -> Units | None:
         """The cells without their units, if the column has any."""
-        if all(map(is_number, self.sample)) or not any(
-            cell[:1].isdigit() or is_number(cell[:2]) for cell in self.sample
-        ):
+        if not any(map(has_unit, self.sample)):
             return None
         codes, distinct = pd.factorize(self.cells.astype(object))
         found = in_one_unit(distinct, np.bincount(codes, self.counts))
