@@ -31,7 +31,8 @@ if __name__ == "__main__":
     assert package.is_relative_to(sys.prefix) and not os.access(package, os.W_OK)
     assert (package / "py.typed").exists() and (package / "views/panels/assets/panel.css").exists()
     assert not find_spec("nbdev") and not find_spec("fastcore")
-    assert not {"matplotlib", "ipywidgets", "openpyxl", "chardet", "python_calamine", "narwhals"} & set(sys.modules)
+    late = {"matplotlib", "ipywidgets", "openpyxl", "chardet", "python_calamine", "narwhals", "babel"}
+    assert not late & set(sys.modules)
     for module in pkgutil.walk_packages(mml.__path__, "mml_literate."):
         try:
             import_module(module.name)

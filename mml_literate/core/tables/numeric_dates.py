@@ -50,8 +50,10 @@ def _packed(values: NDArray[Any], name: str, named: bool) -> Any:
 
 # %% ../../../nbs/core/tables/06_numeric_dates.ipynb #f8cdac73
 def _dotted(values: NDArray[Any]) -> Any:
+    if len(values) < 6 or not is_ordered(values[:100]):
+        return None
     values = values / 10 if 16_000 < values.max() < 22_000 else values  # 20151 is 2015.1.
-    if values.dtype.kind != "f" or values.max() >= 2200 or len(values) < 6:
+    if values.dtype.kind != "f" or values.max() >= 2200:
         return None
     for digits, parts in ((1, 4), (2, 12), (4, 12)):
         if abs(values[:100] - values[:100].round(digits)).max() > 1e-9:
