@@ -31,7 +31,7 @@ atexit.register(_pools.clear)  # A pool that outlives its module complains.
 
 
 def _hold_interrupts() -> None:
-    """Keep Ctrl-C from this thread, and from the processes that it starts until they call `_end_when_interrupted`."""
+    """Keep Ctrl-C from this thread, and from the processes that it starts until they are ready to end quietly."""
     if hasattr(signal, "pthread_sigmask"):
         from multiprocessing import resource_tracker
 
@@ -39,19 +39,19 @@ def _hold_interrupts() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
-def _end_when_interrupted() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if hasattr(signal, "pthread_sigmask"):
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-
-
 def _pool(number: int) -> Any:
     """One helper's process."""
+
+    def end_when_interrupted() -> None:  # A local function is sent as code, so it runs before the package has loaded.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
     if (key := (os.getpid(), number)) not in _pools:
         from loky import ProcessPoolExecutor
 
         alone = dict.fromkeys(["NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-        _pools[key] = ProcessPoolExecutor(1, timeout=_IDLE, initializer=_end_when_interrupted, env=alone)
+        _pools[key] = ProcessPoolExecutor(1, timeout=_IDLE, initializer=end_when_interrupted, env=alone)
     return _pools[key]
 
 
