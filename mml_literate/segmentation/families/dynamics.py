@@ -39,6 +39,7 @@ class Dynamics:
     jump: float = 1.0  # The standard deviation of the prior on a segment's first level, in the series' spreads.
     covariates: tuple[int, ...] = ()  # The signal's covariates that have a coefficient in each segment.
     covariate_width: float = 1.0
+    lasting: bool = False  # Whether the terms may never forget a shock. The noise must then be Gaussian.
     rounded_once: bool = True  # Whether rounding is charged to a drift's surprises; 0.2.0 charged its noise.
     own_steps: bool = False  # Whether its own lags are taken as steps, which leaves the coefficients' sum alone.
 

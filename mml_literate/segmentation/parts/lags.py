@@ -7,7 +7,7 @@ __all__ = ['MOST_LAGS', 'MOST_TERMS', 'naming', 'Lags', 'first_lags', 'remembers
 
 # %% ../../../nbs/segmentation/parts/17_lags.ipynb #0a3b9ad7
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..families.base import Signal
 from ..families.dynamics import Dynamics, Term, surprises
 from .base import NO_PLACES, Candidate, Move, Setting
 from .limits import forgets, longest_memory, wanders
-from .mixture import Mixture, design_of, fit_of, held_length, shares_of
+from .mixture import Mixture, design_of, fit_of, held_length, noise_of, shares_of
 from .predictors import select, within
 from .residuals import MOST_SEEN, leftovers
 from .season import Season
@@ -49,6 +49,7 @@ class Lags(Setting):
     coefficients: tuple[float, ...] = ()
     stated: float = 0.0
     limited: bool = False  # Whether the limit on memory has bound.
+    lasting: bool = False  # Whether it is free of that limit, for which its noise must stay Gaussian.
     chance = 0.25
 
     @classmethod
@@ -60,8 +61,13 @@ class Lags(Setting):
         found = [f"{n} earlier {what}{'s' * (n > 1)}" for n, what in [(own, "value"), (others, "column")] if n]
         return f"a prediction from {' and '.join(found)}" if found else ""
 
+    def key(self) -> Hashable:
+        return self.lasting
+
     def shape(self, dynamics: Dynamics, candidate: Candidate) -> Dynamics:
-        return replace(dynamics, terms=self.terms, coefficients=self.coefficients, own_steps=self.limited)
+        return replace(
+            dynamics, terms=self.terms, coefficients=self.coefficients, own_steps=self.limited, lasting=self.lasting
+        )
 
     def length(self, candidate: Candidate) -> float:
         return self.stated
@@ -90,7 +96,9 @@ class Lags(Setting):
 
         found = chosen_among([*range(names.size)])
         phi = {lag: c for (source, lag), c in zip(found.terms, found.coefficients, strict=True) if not source}
-        if not forgets(phi, past.y.size) and wanders(past.y):
+        if self.lasting:
+            found = replace(found, lasting=True)
+        elif not forgets(phi, past.y.size) and wanders(past.y):
             found = chosen_among([k for k, (source, lag) in enumerate(self.offered) if source or lag == 1])
             limit = longest_memory(past.y.size)
             limited = [
@@ -105,12 +113,16 @@ class Lags(Setting):
 
     @classmethod
     def starts(cls, candidate: Candidate) -> Iterator[Candidate]:
-        yield first_lags(candidate)
+        yield (first := first_lags(candidate))
+        if (part := first.get(cls)) and part.limited:
+            yield Mixture.begun(candidate, cls(part.offered, lasting=True), cuts=NO_PLACES)
 
     @classmethod
     def moves(cls, candidate: Candidate) -> Iterator[Move]:
         if not candidate.noise.closed and not candidate.get(cls):
             yield Move(candidate.changed(cls.offering(candidate)))
+        elif (part := candidate.get(cls)) and part.limited and noise_of(candidate).size == 1:
+            yield Move(candidate.changed(replace(part, lasting=True, limited=False)))
 
 # %% ../../../nbs/segmentation/parts/17_lags.ipynb #ba824b99
 def first_lags(closed: Candidate) -> Candidate:

@@ -181,7 +181,9 @@ class Mixture(NoisePart):
             design = design_of(candidate)
             fit = fit_between(design, bound(noise, fit.residuals, fit.scale / (factor if own else 1)), fit.edges)
         usable = Residuals(*(each[min(design.reach, size - 1) :] for each in (fit.residuals, fit.scale, fit.blur)))
-        noise = fit_noise(noise, usable, design.past.floor, growth, bursts=not own or design.keep != 1)
+        noise = fit_noise(
+            noise, usable, design.past.floor, growth * (not design.dynamics.lasting), bursts=not own or design.keep != 1
+        )
         part = Mixture(noise.centred(), candidate.signal.moments[1])
         return candidate.changed(part, guide=Guide(candidate.draft, fit.residuals - noise.centre, fit.scale))
 

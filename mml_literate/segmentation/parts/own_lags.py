@@ -90,7 +90,8 @@ class Rhythm(_OwnTerms):
         waves = season.strongest(_MOST_WAVES) if (season := candidate.get(Season)) else {}
         order = 2 if waves or candidate.draft.past.y.size < 600 else 6
         part = cls(tuple((0, lag + 1) for lag in range(order)), 0.15, tuple(waves))
-        return candidate.changed(part, OwnSpread(), cuts=even_cuts(candidate), likely=NO_PLACES)
+        likely = NO_PLACES if waves else candidate.likely  # Each place is dear when a segment has many waves.
+        return candidate.changed(part, OwnSpread(), cuts=np.union1d(even_cuts(candidate), likely), likely=likely)
 
 # %% ../../../nbs/segmentation/parts/18_own_lags.ipynb #2df2c533
 class Tones(_OwnTerms):

@@ -87,8 +87,8 @@ MOST_ROUNDS = 10
 
 
 def _is_hopeless(behind: float, gain: float, size: int) -> bool:
-    """Whether four more rounds that gained as much would leave a model well behind. None gains over 1/4 nit a value."""
-    return behind - 4 * min(max(gain, 0), size / 4) > 10 + size / 200
+    """Whether four more rounds that gained as much would leave a model well behind."""
+    return behind - 4 * max(gain, 0) > 10 + size / 200
 
 
 def _has_settled(gain: float, size: int) -> bool:
@@ -106,16 +106,19 @@ def settle(candidate: Candidate, options: Options, to_beat: float = math.inf) ->
         first = price(candidate, options, sparse(np.union1d(likely, candidate.cuts), size), n_cuts)
         slack = 2 + first.cuts.size / 2 + (size / 20 if candidate.family.coarse else 0)
         return first if first.total > to_beat + slack else price(first, options, near(first.cuts, likely, size, 48))
-    candidate, best, last = guided(candidate).refitted(0), (math.inf, candidate), math.inf
+    candidate, best = guided(candidate).refitted(0), (math.inf, candidate)
+    hope = size / 4  # The most that a round is likely to gain, unless the noise has yet to find its shape.
     if noise_of(candidate).size == 1:
         candidate = candidate.refitted(3).refitted(1)
+        hope = math.inf if noise_of(candidate).size > 1 else hope
+    last = math.inf
     for round_ in range(MOST_ROUNDS):
         checkpoint()
         family, grid = bolder(candidate, round_), near(candidate.cuts, likely, size)
         length, cuts = summed_length(options.model(family, candidate.signal), grid, candidate.cuts.size)
         total = candidate.stated + length
         gain, last = last - total, total
-        if _is_hopeless(total - to_beat, gain, size):
+        if _is_hopeless(total - to_beat, min(gain, hope), size):
             break
         moved = at_cuts(candidate, family, cuts)
         candidate = moved.refitted(int(round_ < 6))
