@@ -78,7 +78,9 @@ class Rhythm(_OwnTerms):
 
     @classmethod
     def starts(cls, candidate: Candidate) -> Iterator[Candidate]:
-        yield cls._added(first_lags(candidate))
+        yield (start := cls._added(first_lags(candidate)))
+        if candidate.cuts.size and not start.dynamics.waves:  # Each place is dear when a segment has many waves.
+            yield start.changed(cuts=np.union1d(start.cuts, candidate.cuts), likely=candidate.cuts)
 
     @classmethod
     def moves(cls, candidate: Candidate) -> Iterator[Move]:
@@ -90,8 +92,7 @@ class Rhythm(_OwnTerms):
         waves = season.strongest(_MOST_WAVES) if (season := candidate.get(Season)) else {}
         order = 2 if waves or candidate.draft.past.y.size < 600 else 6
         part = cls(tuple((0, lag + 1) for lag in range(order)), 0.15, tuple(waves))
-        likely = NO_PLACES if waves else candidate.likely  # Each place is dear when a segment has many waves.
-        return candidate.changed(part, OwnSpread(), cuts=np.union1d(even_cuts(candidate), likely), likely=likely)
+        return candidate.changed(part, OwnSpread(), cuts=even_cuts(candidate), likely=NO_PLACES)
 
 # %% ../../../nbs/segmentation/parts/18_own_lags.ipynb #2df2c533
 class Tones(_OwnTerms):

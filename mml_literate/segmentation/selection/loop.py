@@ -110,15 +110,15 @@ class Loop:
             base = _added(replace(closed, given=self.given, likely=closed.cuts))
             reached: dict[type[Part], float] = {}
             for kind in kinds:
-                for start in kind.starts(base):
-                    reached[kind] = min(reached.get(kind, math.inf), self.fit(start))
+                for number, start in enumerate(kind.starts(base)):
+                    reached[kind] = min(reached.get(kind, math.inf), self.fit(start, number))
             least = min(reached.values(), default=math.inf)
             kinds = [k for k in kinds if k is Bins or may_catch_up(reached.get(k, least), least, base)]
 
-    def fit(self, start: Candidate) -> float:
+    def fit(self, start: Candidate, number: int = 0) -> float:
         """The total that a start reaches. If it comes near the best, its spread and its faint cuts are tried again."""
         to_beat = self.best.total if self.tried else math.inf
-        if (found := self.attempt(Move(start, "start"), to_beat)) is None:
+        if (found := self.attempt(Move(start, ("start", number)), to_beat)) is None:
             return math.inf
         if not found.noise.closed and may_catch_up(found.total, to_beat, found):
             found = self.descend(found, [kind for kind in self.given.kinds if kind in (OwnSpread, Mixture, Lags)])
