@@ -21,12 +21,13 @@ from .base import NO_PLACES, Candidate, Move, Setting
 from .mixture import Mixture, held_length, in_units, noise_of, tuned
 from .moments import moments_length
 from .residuals import leftovers
-from .scatter import Slope
+from .scatter import Memory, Slope
 
 # %% ../../../nbs/segmentation/parts/16_drift.ipynb #6693a385
 _WALK = 5.0  # A drift of so many times the noise's variance is a plain random walk.
 _SLOWER = 3.0  # A slower drift is stated by how often the walk's is divided by this.
 _JUMP = 2.0  # The width of the prior on a jump, in the column's spreads.
+_MANY_LINES = 6  # With so many cuts between lines or wanders, their sizes do not tell which are jumps.
 
 
 def _speed_length(ratio: float) -> float:
@@ -64,6 +65,8 @@ class Drift(Setting):
         steps, past = leftovers(candidate).steps, candidate.draft.past
         if not getattr(candidate.family, "phi", 0.0) and np.count_nonzero(steps < 10) < 2:
             return -math.inf
+        if steps.size >= _MANY_LINES and (candidate.get(Slope) or candidate.get(Memory)):
+            return 1.0
         ranks, noise = np.full(past.y.size + 1, steps.size), float(np.var(np.diff(past.y))) / 2 + past.floor
         ranks[np.searchsorted(past.places, candidate.cuts)] = np.argsort(np.argsort(-steps))
         counts = np.unique(np.linspace(0, steps.size, 6).round().astype(np.int64))
