@@ -145,6 +145,10 @@ def make_series(
             step = 1.0
         values = np.where(beside.usable, column.values, np.nan) if beside and not column.states else column.values
         values = np.require(values[places], requirements=["C", "W"])  # One type of array, so one compilation.
+        if np.nanmax(values) / 2 - np.nanmin(values) / 2 > np.finfo(float).max / 2:
+            raise ValueError(
+                f"The range of column {column.name!r} is too wide for a float; divide it by a power of ten."
+            )
         step = detect_accuracy(values) if step is None else check_positive("accuracy", step)
         signals.append(Signal(values, time[places], rows, step, column.name, column.kind, column.states))
     return Series(kept, time, [*map(beside.attached, signals)] if beside else signals, beside)

@@ -14,6 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.results import load_labels
+from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.result import column_results, giving_way
 from .changes import changes, series_dims
 from .digits import in_step, spelt
@@ -130,9 +131,22 @@ _NOISE = {
 }
 
 
+def _of_column(part: xr.Dataset) -> Iterator[str]:
+    family = str(part["family"].item())
+    gaussian = family == "mixture" and "model" in part and "Gaussians" not in str(part["model"].item())
+    if family in _NOISE and not gaussian:
+        yield _NOISE[family]
+    if not family.startswith(("trend", "drift")) and np.any(np.abs(part.get("slope", 0)) > 0):
+        yield "steady growth or decay" if family in OF_COUNTS else "a trend"
+    if "covariates" in part and family != "multistate":
+        yield "the covariates"
+    if np.any(part.get("held", False)):
+        yield "values that are held"
+
+
 def _allowances(result: xr.Dataset) -> Iterator[str]:
     """What the message states as no change."""
-    yield from (_NOISE[name] for name in dict.fromkeys(np.ravel(result["family"]).tolist()) if name in _NOISE)
+    yield from dict.fromkeys(words for _, part in column_results(result) for words in _of_column(part))
     periods = np.ravel(result.get(giving_way("period", result.attrs["dim"]), []))
     yield from (f"a season of {period:.4g} steps" for period in np.unique(periods[~np.isnan(periods)]))
     if count := int(result["outlier"].sum()):

@@ -83,7 +83,7 @@ class _Exposed(Counts):
         n, total, exposure = (np.bincount(segment, each, edges.size - 1) for each in (None, *counts_of(signal)))
         with np.errstate(all="ignore"):
             rate = total / exposure
-            return {"mu": rate, "sigma": np.sqrt(self._variance(rate) * n / exposure), "rate": rate}
+            return {"mu": rate, "sigma": np.sqrt(self._variance(rate)) * np.sqrt(n / exposure), "rate": rate}
 
 
 class Rate(_Exposed, Poisson):
@@ -131,6 +131,7 @@ class NegativeBinomial(_Exposed):
 def doublings(signal: Signal) -> int:
     """The power of two, from -1, that is nearest to the counts' excess of variance."""
     y, exposure = counts_of(signal)
+    exposure = exposure / exposure.max()  # Its unit cancels, and could overflow.
     squares = np.diff(y / exposure) ** 2 / (1 / exposure[1:] + 1 / exposure[:-1])
     if squares.size == 0:
         return -1

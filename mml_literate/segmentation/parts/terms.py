@@ -21,6 +21,7 @@ from ..families.exposure import counts_of, per_unit, widening
 from ..families.regression import Regression
 from ..families.two_parts import joining_costs
 from .base import NO_PLACES, Candidate, Draft, Given, Move, Part, stretches
+from .outliers import Outliers
 from .predictors import Selection, select, within
 from .residuals import leftovers
 
@@ -132,6 +133,9 @@ def _additive(rows: Floats, y: Floats, edges: Integers, naming: Floats, floor: f
     return found
 
 # %% ../../../nbs/segmentation/parts/09_terms.ipynb #84487304
+_MOST_STEPS = 12
+
+
 def _on_log_rate(rows: Floats, y: Floats, exposure: Floats, edges: Integers, naming: Floats) -> Selection:
     """Poisson regression beside a rate for each segment, by reweighted least squares."""
 
@@ -139,14 +143,26 @@ def _on_log_rate(rows: Floats, y: Floats, exposure: Floats, edges: Integers, nam
         rates = (np.add.reduceat(y, edges[:-1]) + 0.5) / np.add.reduceat(exposure, edges[:-1])
         return exposure * np.repeat(rates, np.diff(edges))
 
-    mean = (y + expected(exposure)) / 2
-    term = np.log(mean / exposure)
-    for _ in range(5):
-        products = within(np.vstack([rows, term + (y - mean) / mean]), mean, edges)
+    def step(numbers: list[int], naming: Floats, term: Floats, mean: Floats) -> tuple[Selection, Floats, Floats]:
+        products = within(np.vstack([rows[numbers], term + (y - mean) / mean]), mean, edges)
         found = select(products, y.size - edges.size, naming, MOST_REGRESSORS, 1e-9 * y.size)
+        found = found._replace(chosen=[numbers[k] for k in found.chosen])
         term = (found.coefficients @ rows[found.chosen]).clip(-LARGEST_LOG, LARGEST_LOG)
-        mean = expected(exposure * np.exp(term))
-    return found
+        return found, term, expected(exposure * np.exp(term))
+
+    mean = (y + expected(exposure)) / 2
+    term, tried = np.log(mean / exposure), []
+    for _ in range(1 if np.isnan(naming).all() else 2):  # Choose the regressors, settle them, and choose again.
+        found, term, mean = step([*range(len(rows))], naming, term, mean)
+        for _ in range(_MOST_STEPS):
+            before = mean
+            found, term, mean = step(found.chosen, np.full(len(found.chosen), np.nan), term, mean)
+            if np.sum((mean - before) ** 2 / before) < 0.1:
+                break
+        found = found._replace(lengths=found.lengths + np.nan_to_num(naming[found.chosen]))
+        tried.append((float(np.sum(mean - y * np.log(mean))), max(np.mean((y - mean) ** 2 / mean), 1.0), found))
+    dispersion = min(each[1] for each in tried)
+    return min(tried, key=lambda each: each[0] / dispersion + each[2].lengths.sum())[2]
 
 # %% ../../../nbs/segmentation/parts/09_terms.ipynb #2433cdc6
 def estimate(terms: Sequence[SharedTerm], given: Given, signal: Signal, cuts: Integers, log: bool) -> list[SharedTerm]:
@@ -182,10 +198,14 @@ def tamed(signal: Signal) -> Signal:
 
 
 def kept_values(candidate: Candidate, whole: bool) -> Signal:
-    """The column as it was given, less what the candidate sets apart. ``whole`` looks beyond an excerpt."""
+    """The column as it was given, less what the candidate sets apart.
+
+    With ``whole`` it is no excerpt, and has its outliers, which a new term may explain.
+    """
     given = candidate.given
     if whole and given.source:
         return tamed(given.source.signal)
+    candidate = candidate.changed(without=(Outliers,)) if whole else candidate
     return tamed(replace(given.signal, values=np.where(np.isnan(candidate.signal.values), np.nan, given.signal.values)))
 
 

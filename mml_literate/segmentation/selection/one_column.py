@@ -58,7 +58,8 @@ def _short(given: Given, options: Options) -> Loop:
     loop = closed if closed.given is given else Loop(given, options)
     bases = [best, *(base for base in closed.bases if base.taken_out != best.taken_out)]
     if loop is closed:
-        promises = {kind: kind.promise(best) for kind in given.kinds if best.signal.present.size >= FEWEST_FITTED}
+        noisy = best.signal.present.size >= FEWEST_FITTED and np.ptp(best.signal.present) > 0
+        promises = {kind: kind.promise(best) for kind in given.kinds if noisy}
         if max(promises.values(), default=0) < _SURE:  # A faint promise is put to the test first.
             loop.fit_from(bases[:1], [kind for kind in promises if promises[kind] > 0])
             if loop.best is best:

@@ -19,7 +19,7 @@ from ..families.shared_noise import SharedNoise
 from ..parts.base import Candidate
 from ..parts.mixture import at_cuts, bolder, guided, held_length, noise_of
 from ..search.posterior import run_passes
-from ..search.programme import SHORT, Grid, best_cuts, run_pass
+from ..search.programme import Grid, best_cuts, run_pass
 from .options import Options
 
 # %% ../../../nbs/segmentation/selection/03_price.ipynb #df1e00ca
@@ -100,11 +100,9 @@ def settle(candidate: Candidate, options: Options, to_beat: float = math.inf) ->
     """Price a candidate, with as much care as it deserves. Any fitted parts and the cuts are improved in turn."""
     size, likely = candidate.signal.values.size, candidate.likely
     if candidate.noise.closed:
-        n_cuts = max(candidate.cuts.size, likely.size // 3)  # The rates then reach as far as the pilot's.
-        if size <= SHORT:
-            return price(candidate, options, Grid.full(size), n_cuts)
+        n_cuts = max(candidate.cuts.size, likely.size // 3)  # The rates then reach as far as the likely cuts.
         first = price(candidate, options, sparse(np.union1d(likely, candidate.cuts), size), n_cuts)
-        slack = 2 + first.cuts.size / 2 + (size / 20 if candidate.family.coarse else 0)
+        slack = (size > LONGEST_EXACT) * (2 + first.cuts.size / 2) + (size / 20 if candidate.family.coarse else 0)
         return first if first.total > to_beat + slack else price(first, options, near(first.cuts, likely, size, 48))
     candidate, best = guided(candidate).refitted(0), (math.inf, candidate)
     hope = size / 4  # The most that a round is likely to gain, unless the noise has yet to find its shape.
@@ -136,7 +134,10 @@ def ranked(candidates: Sequence[Candidate], options: Options, every: bool = Fals
     """Priced candidates, the shortest first. In a short series the close ones, or ``every`` one, get exact totals."""
     found = sorted(candidates, key=lambda candidate: candidate.total)
     first, fixed = found[0], options.n_segments or options.max_segments
-    close = [each for each in found if every or fixed or each.total < first.total + 1.5 + each.cuts.size / 2]
+    doubts = [1.5 + abs(each.cuts.size - first.cuts.size) / 2 for each in found]  # Like cuts have like errors.
+    close = [
+        each for each, doubt in zip(found, doubts, strict=True) if every or fixed or each.total < first.total + doubt
+    ]
     if len(close) == 1 or first.signal.values.size > (LONGEST_FULL if fixed else LONGEST_EXACT):
         return found
     exact = [price(each, options) for each in close]

@@ -184,3 +184,38 @@ def test_known_cuts_may_be_closer_than_a_rhythm_would_like():
 def test_whole_numbers_with_a_season_may_still_be_gaussian():
     result = mml.segment(RNG(0).normal(200 + 60 * SATURDAY + 12 * LATE, 5).round())
     assert result.family == "level" and list(result.period) == [7]
+
+
+@pytest.mark.parametrize("closed", [0, 2])
+@pytest.mark.parametrize("options", [{}, {"family": "poisson", "period": 7}])
+def test_a_day_on_which_next_to_nothing_is_counted(closed, options):
+    result = mml.segment(RNG(0).poisson(np.where(SATURDAY, closed, 200)), **options)
+    assert result.family == "poisson" and result.n_segments == 1 and abs(result.fitted[5] - closed) < 0.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_counts_that_grow_along_a_line_never_fall(seed):
+    y = RNG(seed).poisson(2 + T / 5)
+    assert total(y) < total(y, family="trend") + 10 and mml.segment(y).n_segments <= 3
+
+
+def test_growing_counts_report_their_spread_and_say_that_they_grow():
+    result = mml.segment(RNG(0).poisson(3 * np.exp(T / 80 - 0.7 * LATE)))
+    np.testing.assert_allclose(result.sigma, np.sqrt(result.mu), rtol=0.15)
+    assert "steady growth" in repr(result.mml)
+
+
+def test_the_sentences_agree_with_the_model():
+    result = mml.segment(RNG(0).normal(size=100), family="mixture")
+    assert result.model == "Gaussian noise" and "not Gaussian" not in repr(result.mml)
+
+
+def test_a_constant_surely_has_no_change():
+    assert mml.segment(np.full(500, 7)).order_probability[0] > 0.9
+
+
+def test_extreme_units():
+    y = RNG(0).poisson(5, 60)
+    assert mml.segment(y, exposure=1e-200).message_length == pytest.approx(mml.segment(y, exposure=1).message_length)
+    with pytest.raises(ValueError, match="too wide for a float"):
+        mml.segment(np.repeat([1.7e308, -1.7e308], 20))
