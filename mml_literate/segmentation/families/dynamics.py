@@ -49,7 +49,9 @@ class Dynamics:
         linked = [source > 0 for source, _ in self.terms + self.own]
         if self.waves or any(not source for source, _ in self.own):
             return "rhythm"
-        return "drift" if self.drift else "correlated" if any(linked) else "autoregressive" if linked else "mixture"
+        if self.drift or self.lasting:
+            return "drift"
+        return "correlated" if any(linked) else "autoregressive" if linked else "mixture"
 
     @property
     def shape(self) -> float:

@@ -134,7 +134,7 @@ class SharedNoise(Family):
 
     def path(self, signal: Signal, edges: Integers) -> Floats | None:
         effect = self.own_coefficients(signal, edges)[1] if self.dynamics.covariates else 0.0
-        if not (self.dynamics.terms or self.dynamics.own or self.dynamics.waves):
+        if self.dynamics.lasting or not (self.dynamics.terms or self.dynamics.own or self.dynamics.waves):
             residuals = self._fit(edges).residuals
             return signal.present - signal.moments[1] * (residuals - np.median(residuals))
         if not (self.dynamics.drift or self.dynamics.slope or self.dynamics.covariates):
@@ -151,4 +151,4 @@ class SharedNoise(Family):
         found = moments_between(signal, edges, self.path(signal, edges))
         if self.dynamics.covariates:
             found["coefficient"] = self.own_coefficients(signal, edges)[0]
-        return found if self.dynamics.drift or self.dynamics.slope else found | {"slope": 0 * found["mu"]}
+        return found if self.dynamics.preset == "drift" or self.dynamics.slope else found | {"slope": 0 * found["mu"]}

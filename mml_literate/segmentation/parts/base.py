@@ -6,6 +6,7 @@
 __all__ = ['NO_PLACES', 'Draft', 'Part', 'Setting', 'NoisePart', 'Given', 'Candidate', 'Move', 'shortest', 'stretches']
 
 # %% ../../../nbs/segmentation/parts/01_base.ipynb #d6895308
+import copy
 import math
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
@@ -172,7 +173,7 @@ class Given:
             return len(self.kinds) + 1
         return self.kinds.index(type(part)) if type(part) in self.kinds else len(self.kinds)
 
-    def naming(self, noise: NoisePart, present: set[type[Part]]) -> float:
+    def naming(self, noise: NoisePart, present: frozenset[type[Part]]) -> float:
         """Length of saying which kinds of part a model has; infinite if it may not have just these."""
         possible = {
             type(noise),
@@ -208,7 +209,8 @@ class Candidate:
         """The model with some parts added, each in place of any of its kind, and ``without`` other kinds."""
         gone = (*without, *(NoisePart if isinstance(part, NoisePart) else type(part) for part in added))
         parts = sorted([*added, *(part for part in self.parts if not isinstance(part, gone))], key=self.given.rank)
-        return replace(self, parts=tuple(parts), total=math.inf, **more)
+        found = Candidate(self.given, tuple(parts), self.cuts, self.likely, self.guide, math.inf, self.more)
+        return replace(found, **more) if more else found
 
     @property
     def noise(self) -> NoisePart:
@@ -249,7 +251,8 @@ class Candidate:
         """Length of saying which parts the model has; infinite if it is not allowed."""
         if not all(part.suits(self) for part in self.parts):
             return math.inf
-        return self.given.naming(self.noise, {type(part) for part in self.parts})
+        kinds = frozenset(map(type, self.parts))
+        return self.given.once((kinds, self.noise.key()), lambda: self.given.naming(self.noise, kinds))
 
     @cached_property
     def stated(self) -> float:
@@ -263,20 +266,19 @@ class Candidate:
     def key(self) -> tuple[Any, ...]:
         return tuple((type(part), part.key()) for part in self.parts)
 
-    def sent_by(self, family: Family, stated: float) -> "Candidate":
+    def sent_by(self, family: Family, stated: float, **more: Any) -> "Candidate":
         """A copy whose family and stated length are already known."""
-        found = replace(self)
-        vars(found).update(family=family, stated=stated)
+        found = copy.copy(self)
+        vars(found).update(family=family, stated=stated, **more)
         return found
 
     def priced(self, total: float, cuts: Integers) -> "Candidate":
         """The same code, with its length and its best cuts."""
-        return replace(self, total=total, cuts=cuts).sent_by(self.family, self.stated)
+        return self.sent_by(self.family, self.stated, total=total, cuts=cuts)
 
     def plus(self, length: float) -> "Candidate":
         """The priced candidate, charged for something more that had to be said first."""
-        found = replace(self, total=self.total + length, more=self.more + length)
-        return found.sent_by(self.family, self.stated + length)
+        return self.sent_by(self.family, self.stated + length, total=self.total + length, more=self.more + length)
 
     def refitted(self, growth: int = 0) -> "Candidate":
         """One round of estimates of every part. A part that has components may gain ``growth`` of them."""

@@ -59,7 +59,7 @@ class Lags(Setting):
     def words(self) -> str:
         own, others = sum(not source for source, _ in self.terms), len({source for source, _ in self.terms} - {0})
         found = [f"{n} earlier {what}{'s' * (n > 1)}" for n, what in [(own, "value"), (others, "column")] if n]
-        return f"a prediction from {' and '.join(found)}" if found else ""
+        return f"{'a level that wanders by ' * self.lasting}a prediction from {' and '.join(found)}" if found else ""
 
     def key(self) -> Hashable:
         return self.lasting

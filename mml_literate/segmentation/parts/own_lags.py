@@ -42,7 +42,9 @@ class _OwnTerms(Setting):
     def suits(self, candidate: Candidate) -> bool:
         """They adjust a shared prediction, which bears the limit on memory. One set of them is enough."""
         own = [part for part in candidate.parts if isinstance(part, _OwnTerms)]
-        return bool(candidate.get(Lags)) and len(own) == 1 and not candidate.dynamics.drift
+        return (
+            bool(candidate.get(Lags)) and len(own) == 1 and not (candidate.dynamics.drift or candidate.dynamics.lasting)
+        )
 
     def length(self, candidate: Candidate) -> float:
         return 3 + sum(naming(term) for term in self.terms if term[0])

@@ -102,8 +102,10 @@ class Scatter(NoisePart):
         if not candidate.noise.closed:
             return
         plain = candidate.changed(cls(), without=(Setting,))
+        simple = not (candidate.get(Slope) or candidate.get(Memory) or candidate.given.required)
         for memory, slope in product(_memories(candidate, plain), (None, Slope())):
-            for prior in _priors(plain, slope, memory):
+            priors = _priors(plain, slope, memory)
+            for prior in priors[-1:] if simple and slope and memory else priors:  # Both at once leave least noise.
                 yield Move(plain.changed(prior, *filter(None, (slope, memory))))
 
     @classmethod
@@ -113,11 +115,13 @@ class Scatter(NoisePart):
         return plain.changed(min(_priors(plain, None, None), key=lambda prior: (prior.share, -prior.firmness)))
 
 # %% ../../../nbs/segmentation/parts/04_scatter.ipynb #42eed4b7
+_PRIORS = Scatter(1.0), Scatter(0.2, 1.5), Scatter(0.5), Scatter(0.2)
+
+
 def _priors(candidate: Candidate, slope: Slope | None, memory: Memory | None) -> list[Scatter]:
     draft = candidate.draft
     quiet = candidate.given.once(("plateau", draft), lambda: noise_plateau(draft.signal))
-    priors = [] if slope or memory else [Scatter(1.0), Scatter(0.2, 1.5)]
-    priors += [Scatter(0.5), Scatter(0.2)]
+    priors = [*_PRIORS[2:]] if slope or memory else [*_PRIORS]
     if quiet is not None and quiet < 0.1:
         halvings = round(math.log2(0.2 / quiet))
         priors.append(Scatter(0.2 / 2**halvings, weight=math.exp(-whole_length(halvings))))

@@ -160,7 +160,7 @@ def _on_log_rate(rows: Floats, y: Floats, exposure: Floats, edges: Integers, nam
             if np.sum((mean - before) ** 2 / before) < 0.1:
                 break
         found = found._replace(lengths=found.lengths + np.nan_to_num(naming[found.chosen]))
-        tried.append((float(np.sum(mean - y * np.log(mean))), max(np.mean((y - mean) ** 2 / mean), 1.0), found))
+        tried.append((float(np.sum(mean - y * np.log(mean))), max(float(np.mean((y - mean) ** 2 / mean)), 1.0), found))
     dispersion = min(each[1] for each in tried)
     return min(tried, key=lambda each: each[0] / dispersion + each[2].lengths.sum())[2]
 

@@ -142,7 +142,7 @@ def choose_for_column(signal: Signal, family: Any, options: Options, advance: Ad
         pilots += loop.pilots
         advance(1 / len(givens))
         given.kept.clear()
-    found = ranked(found, options, len(givens) > 1)
+    found = ranked(found, options, family != "auto")
     best = {each.family.name: each for each in found[::-1]}  # Fitted models are large, so one of each name is kept.
     found = [each for each in found if each.noise.closed or each is best[each.family.name]]
     return Choice(found, _hints(found[0], pilots, family == "auto"))

@@ -37,7 +37,7 @@ def near(cuts: Integers, likely: Integers, size: int, even: int = 96) -> Grid:
 
 def sparse(cuts: Integers, size: int) -> Grid:
     """A grid of some cuts, each of which stands for about three places, and sixteen even pieces."""
-    grid = Grid.at(np.union1d(cuts, np.arange(17) * size // 16))
+    grid = Grid.at(np.array(sorted({*cuts.tolist(), *(k * size // 16 for k in range(17))})))
     at = np.searchsorted(grid.nodes, cuts)
     grid.widths[at] = np.minimum(grid.widths[at], 3)
     return grid
@@ -101,7 +101,7 @@ def settle(candidate: Candidate, options: Options, to_beat: float = math.inf) ->
     size, likely = candidate.signal.values.size, candidate.likely
     if candidate.noise.closed:
         n_cuts = max(candidate.cuts.size, likely.size // 3)  # The rates then reach as far as the likely cuts.
-        first = price(candidate, options, sparse(np.union1d(likely, candidate.cuts), size), n_cuts)
+        first = price(candidate, options, sparse(np.concatenate([likely, candidate.cuts]), size), n_cuts)
         slack = (size > LONGEST_EXACT) * (2 + first.cuts.size / 2) + (size / 20 if candidate.family.coarse else 0)
         return first if first.total > to_beat + slack else price(first, options, near(first.cuts, likely, size, 48))
     candidate, best = guided(candidate).refitted(0), (math.inf, candidate)
