@@ -85,7 +85,7 @@ class CountNoise(NoisePart):
     def length(self, candidate: Candidate) -> float:
         weights, y = _weights(candidate.given), counts_of(candidate.signal)[0]
         length = math.log(sum(weights.values()) / weights[self.name])
-        if self.name == "negative_binomial":  # Its noise depends on the mean too, which is stated to that precision.
+        if self.name == "negative_binomial":
             length += whole_length(self.power + 2)
         return length + (0.0 if self.name in ("bernoulli", "binomial") else mean_count_length(y.sum(), y.size))
 
@@ -101,10 +101,8 @@ class CountNoise(NoisePart):
         for base in bases:
             yield from (Move(base.changed(cls(name))) for name in names if name != "negative_binomial")
             if "negative_binomial" in names:
-                power, both = (
-                    doublings(base.signal),
-                    len(names) == 1 or now.key() == ("negative_binomial", doublings(base.signal)),
-                )
+                power = doublings(base.signal)
+                both = len(names) == 1 or now.key() == ("negative_binomial", power)  # The next power may do better.
                 yield from (Move(base.changed(cls("negative_binomial", power + more))) for more in range(1 + both))
 
 

@@ -97,6 +97,8 @@ def _long(given: Given, options: Options) -> Loop:
             apart = for_a_fitted_noise(best).get(Outliers)
             carried = carried.changed(*[apart] if apart else [], without=(Outliers,))
         loop.fit(carried)
+    if not loop.tried:  # A preset's favourite has met a limit in the whole column.
+        loop.fit_from([best], given.kinds)
     return loop
 
 # %% ../../../nbs/segmentation/selection/05_one_column.ipynb #b7228ba2
