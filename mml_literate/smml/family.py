@@ -6,7 +6,9 @@
 __all__ = ['ExponentialFamily']
 
 # %% ../../nbs/smml/09_family.ipynb #547c468a
+import inspect
 import math
+from abc import ABCMeta
 from collections.abc import Sequence
 from functools import wraps
 from typing import Any
@@ -93,8 +95,9 @@ def _check_totals(mass: float, neglected: float, precision: float, where: str, c
         )
     if not neglected < 1e-4:
         raise ValueError(
-            f"The expected length does not converge {where}: the marginal has no mean (for normal data, no "
-            "variance), or nearly none; use a prior with lighter tails, or give estimate if the prior is not about θ."
+            f"The expected length does not converge {where}: the marginal reaches too far, or has no mean (for normal "
+            "data, no variance); use a prior with lighter tails, or if the prior is not about θ, give estimate and "
+            "prior_on='estimate'."
         )
     if (error := neglected + abs(mass - 1) + precision) > 1e-8:
         warn(f"Heavy tails or rounding limit the lengths of this model to an accuracy of about {error:.0e} nits.")
@@ -167,7 +170,14 @@ def _own_counts(
     return model
 
 
-class ExponentialFamily(TabulatedFamily):
+class _OwnFamilies(ABCMeta):
+    def __instancecheck__(cls, model: Any) -> bool:
+        if cls is ExponentialFamily:
+            return isinstance(model, TabulatedFamily | TabulatedCounts)
+        return super().__instancecheck__(model)
+
+
+class ExponentialFamily(TabulatedFamily, metaclass=_OwnFamilies):
     """Data with density or probability ``exp(x θ - ψ(θ)) h(x)``, and any prior. A cell asserts θ, or ``estimate``.
 
     The functions take and return numpy arrays. They are tabulated here, once, and never called again.
@@ -187,7 +197,7 @@ class ExponentialFamily(TabulatedFamily):
     breakpoints : sequence of float
         Values of θ at which the prior has a narrow spike, a jump or a kink, so that the quadrature cannot miss them.
     discrete : bool
-        Whether ``x`` is a whole number. The model is then one of counts, and of another class.
+        Whether ``x`` is a whole number.
     estimate : callable, optional
         Turns θ into the parameter that a cell should assert, such as ``numpy.exp`` for a Poisson rate.
     prior_on : {"auto", "theta", "estimate"}
@@ -208,6 +218,8 @@ class ExponentialFamily(TabulatedFamily):
         estimate: Function | None = None,
         prior_on: str = "auto",
     ) -> None:
+        if discrete:
+            raise TypeError("A subclass cannot be discrete; call ExponentialFamily(..., discrete=True) in a function.")
         psi, base, data = (
             on_arrays("log_partition", log_partition),
             on_arrays("log_base", log_base),
@@ -229,4 +241,9 @@ class ExponentialFamily(TabulatedFamily):
     # Help shows the arguments above. Unpickling gives none.
     @wraps(__init__, assigned=())  # type: ignore[misc]
     def __new__(cls, *functions: Any, discrete: bool = False, **options: Any) -> Any:
-        return _own_counts(*functions, **options) if discrete else super().__new__(cls)
+        if discrete not in (True, False):
+            raise TypeError(f"discrete must be True or False, but {discrete!r} was given.")
+        if not discrete or cls is not ExponentialFamily:
+            return super().__new__(cls)
+        inspect.signature(cls).bind(*functions, **options)  # So that an error names no private function.
+        return _own_counts(*functions, **options)

@@ -43,6 +43,20 @@ def _is_about_estimate(bounds: Interval, thetas: Interval, estimates: Interval) 
     return fits[1] > fits[0]
 
 
+def _bounds_of(distribution: Any) -> Interval:
+    try:
+        lower, upper = distribution.support()
+    except TypeError:
+        raise TypeError(
+            "log_prior is a distribution without its parameters; give them, as in stats.gamma(3)."
+        ) from None
+    if np.ndim(lower) or np.ndim(upper):
+        raise ValueError("log_prior is an array of distributions; give one, with a number for each of its parameters.")
+    if not lower < upper:
+        raise ValueError("log_prior is a distribution with invalid parameters, such as a negative scale; check them.")
+    return Interval(float(lower), float(upper))
+
+
 def read_prior(given: Any, thetas: Interval, breakpoints: Floats, estimate: OnArrays | None, prior_on: str) -> Prior:
     """Check the user's prior. ``breakpoints`` are values of θ."""
     if hasattr(given, "logpmf") and not hasattr(given, "logpdf"):
@@ -52,14 +66,14 @@ def read_prior(given: Any, thetas: Interval, breakpoints: Floats, estimate: OnAr
     if prior_on == "estimate" and estimate is None:
         raise ValueError("prior_on='estimate' needs the function estimate; give it, or state the prior on θ.")
     quantile = getattr(given, "ppf", getattr(given, "icdf", None)) if hasattr(given, "logpdf") else None
-    prior = Prior(on_arrays("log_prior", given.logpdf if quantile else given), thetas, breakpoints)
-    bounds = Interval(*map(float, given.support())) if quantile else Interval()
+    prior = Prior(on_arrays("log_prior", getattr(given, "logpdf", given)), thetas, breakpoints)
+    bounds = _bounds_of(given) if quantile else Interval()
     if estimate is not None and prior_on != "theta":
         estimates = Interval(*np.sort(limits_of(estimate, thetas)).tolist())
         if prior_on == "estimate" or (quantile and _is_about_estimate(bounds, thetas, estimates)):
             prior = Prior(prior.log_density, estimates, estimate(breakpoints), inverse_of(estimate, thetas), estimate)
     interval = Interval(max(bounds.lower, prior.interval.lower), min(bounds.upper, prior.interval.upper))
-    if not bounds.lower < bounds.upper or not interval.lower < interval.upper:
+    if not interval.lower < interval.upper:
         raise ValueError(
             f"The prior lies in {tuple(bounds)}, outside its parameter's range {tuple(prior.interval)}; check it, or "
             "give the function estimate that leads from θ to the parameter that it is about."

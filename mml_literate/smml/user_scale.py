@@ -100,6 +100,10 @@ def tabulate_scale(estimate: Function, thetas: Interval, typical: Floats) -> Use
     return UserScale(name, thetas, Table(table.edges, table.values * unit), limits_of(function, thetas))
 
 # %% ../../nbs/smml/14_user_scale.ipynb #fecac944
+_PARTS = 256  # So many to a step of the coarse grid that a chord's slope is right to 1%.
+_CHORDS = 8  # Each step along a chord then gains two digits.
+
+
 def inverse_of(estimate: OnArrays, thetas: Interval) -> OnArrays:
     """The θ at which a monotone ``estimate`` takes each value."""
     grid = coarse_grid(thetas)
@@ -111,14 +115,32 @@ def inverse_of(estimate: OnArrays, thetas: Interval) -> OnArrays:
             "and is never NaN; mend it, or give the prior of θ."
         )
 
+    def rising(t: Floats) -> Floats:
+        return sign * estimate(thetas.from_line(t))
+
+    def halved(wanted: Floats, low: Floats, high: Floats) -> Floats:
+        for _ in range(48):  # With the fine grid, a few more halvings than a float has bits.
+            middle = (low + high) / 2
+            short = rising(middle) < wanted
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
+
+    fine = np.r_[np.linspace(grid[:-1], grid[1:], _PARTS, endpoint=False).T.ravel(), grid[-1]]
+    heights = np.fmax.accumulate(rising(fine))
+
+    @np.errstate(all="ignore")
     def inverse(values: Floats) -> Floats:
         wanted, which = np.unique(sign * values, return_inverse=True)
-        above = np.clip(np.searchsorted(sign * known, wanted), 1, grid.size - 1)
-        low, high = grid[above - 1], grid[above]
-        for _ in range(56):  # A few more halvings than a float has bits.
-            middle = (low + high) / 2
-            short = sign * estimate(thetas.from_line(middle)) < wanted
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return thetas.from_line(high)[which].reshape(values.shape)
+        above = np.clip(np.searchsorted(heights, wanted), 1, fine.size - 1)
+        low, high = fine[above - 1], fine[above]
+        t, slope = (low + high) / 2, (heights[above] - heights[above - 1]) / (high - low)
+        for _ in range(_CHORDS):
+            step = (wanted - rising(t)) / slope
+            t = np.clip(t + step, low, high)
+        outside = (wanted <= heights[0]) | (wanted > heights[-1])
+        t[outside] = np.where(wanted <= heights[0], low, high)[outside]
+        if (unsettled := ~outside & ~(np.abs(step) <= 1e-14 * (np.abs(t) + 1e-3))).any():
+            t[unsettled] = halved(wanted[unsettled], low[unsettled], high[unsettled])
+        return thetas.from_line(t)[which].reshape(values.shape)
 
     return inverse

@@ -81,6 +81,8 @@ def sentences(result: xr.Dataset) -> list[str]:
         mass = f"region holds {float(region['posterior_mass']):.0%} of the posterior"
         told.append(f"Model {number} is {_model(region)}. {weight} {mass}.")
     told += [f"The summary has all {count:,} models."] * (count > _MOST)
-    if "estimate_lower" in result or result.get("cut_lower", np.empty(0)).size:
+    if "inclusion_probability" in result and not result["estimate"].values[:_MOST].any():
+        told.append("The 95% intervals are in .mml.intervals().")
+    elif "estimate_lower" in result or result.get("cut_lower", np.empty(0)).size:
         told.append("The ranges are 95% intervals, and .mml.intervals() lists them all.")
     return told + _inclusion(result)

@@ -43,6 +43,24 @@ def _classes(result: xr.Dataset) -> list[str]:
     return [found + ".", *told, *_rest(count, "classes"), *alike]
 
 
+def _digits_apart(values: np.ndarray) -> int:
+    """Four significant digits, or one more than it takes to tell the values apart."""
+    distinct = np.unique(values)
+    apart = (digits for digits in range(3, 17) if len({f"{each:.{digits}g}" for each in distinct}) == distinct.size)
+    return next(apart, 16) + 1
+
+
+def _range(lower: float, upper: float, digits: int) -> str:
+    ends = [f"from {lower + 0.0:.{digits}g}"] * int(lower > -np.inf)
+    ends += [f"below {upper + 0.0:.{digits}g}"] * int(upper < np.inf)
+    return f"data {' to '.join(ends) or 'of any value'}"
+
+
+def _counts(first: float, last: float) -> str:
+    rest = "" if last == first else " or more" if last == np.inf else f" to {last:,.0f}"
+    return f"a count of {first:,.0f}{rest}"
+
+
 def _cells(result: xr.Dataset) -> list[str]:
     table, name = codebook.summary(result), result.attrs.get("parameter", "parameter")
     length, excess = (spelt(float(result[each]), 4) for each in ("expected_length", "excess"))
@@ -53,13 +71,16 @@ def _cells(result: xr.Dataset) -> list[str]:
     cuts, means = result["cut"].values, np.abs(result["cell_mean"].values)
     cuts = np.where(np.abs(cuts) < 1e-9 * np.minimum(means[:-1], means[1:]), 0, cuts)  # Zero, but for rounding.
     table = table.assign(lower=np.r_[table["lower"].iloc[0], cuts], upper=np.r_[cuts, table["upper"].iloc[-1]])
-    for row in table.nlargest(_MOST, "probability").sort_index().itertuples():
-        low, high = (f"{value + 0.0:.4g}" for value in (row.lower, row.upper))
-        ends = [f"from {low}"] * (low != "-inf") + [f"below {high}"] * (high != "inf")
-        told.append(
-            f"For data {' to '.join(ends) or 'of any value'} it asserts {row.assertion + 0.0:.4g}, "
-            f"which has a probability of {chance(row.probability)}."
+    shown = table.nlargest(_MOST, "probability").sort_index()
+    digits = max(_digits_apart(shown[["lower", "upper"]].to_numpy()), _digits_apart(shown["assertion"].to_numpy()))
+    for row in shown.itertuples():
+        data = (
+            _counts(row.lower, row.upper - 1)
+            if result["cut"].dtype.kind == "i"
+            else _range(row.lower, row.upper, digits)
         )
+        odds = f", which has a probability of {chance(row.probability)}" * (len(table) > 1)
+        told.append(f"For {data} it asserts {row.assertion + 0.0:.{digits}g}{odds}.")
     return told + _rest(len(table), "estimates")
 
 

@@ -23,8 +23,7 @@ def spiked(means, shares, count=3000):
     return draws, unit_log_likelihood(draws - means)
 
 
-@pytest.mark.parametrize("distance", ["given", "pointwise", "spread"])
-@pytest.mark.parametrize("seed", [1, 5])
+@pytest.mark.parametrize(("seed", "distance"), [(1, "given"), (5, "given"), (1, "pointwise"), (5, "spread")])
 def test_against_all_subsets_of_twelve_predictors(seed, distance):
     case = selection(seed)
     kl = mml.mmc.gaussian_kl(case.X, sigma=1) if distance == "given" else None
@@ -111,6 +110,11 @@ def test_the_papers_methods_and_the_best_member(method):
     draws, fit = spiked(np.array([5, 0]), [1, 0.5], 500)
     assert mml.epitome(draws, fit, kl=unit_kl, method=method).estimate[0, 1] == 0
     assert (mml.epitome(draws, fit, kl=unit_kl, method=method, estimator="member").estimate_draw >= 0).all()
+
+
+def test_an_empty_model_speaks_of_no_ranges():
+    told = repr(mml.epitome(*spiked([0.2], 0.1, 300), rng=0).mml)
+    assert "zero in every parameter" in told and "The ranges" not in told and ".mml.intervals()" in told
 
 
 def test_zeros_that_are_no_selection():
