@@ -290,7 +290,7 @@ def test_help_shows_the_arguments():
         (lambda: poisson(stats.gamma(2), estimate=np.square, prior_on="estimate"), ValueError, "only rises"),
         (lambda: normal_data(stats.gamma(2), **NEGATIVE), ValueError, "outside its parameter's range"),
         (
-            lambda: mml.codebook(normal_data(lambda t: -((t - 10) ** 2) / 8, estimate=np.sqrt), start=[-2]),
+            lambda: mml.codebook(normal_data(lambda t: -((t - 10) ** 2) / 8, estimate=np.sqrt)),
             ValueError,
             "not finite for cell 0",
         ),
