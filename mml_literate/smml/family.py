@@ -9,6 +9,7 @@ __all__ = ['ExponentialFamily']
 import inspect
 import math
 from abc import ABCMeta
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import wraps
 from typing import Any
@@ -48,7 +49,18 @@ def _probes(posterior: Posterior, log_base: OnArrays, support: Interval) -> Floa
             f"log_partition or log_base is not finite, or is above 1e13, near x={support.from_line(centre):g}; "
             "check them, or centre and scale the data."
         )
-    return probes
+
+    def drowned(u: float) -> bool:
+        """Whether a light-tailed prior has taken the log of the marginal beyond the same limit."""
+        x = support.from_line([u])
+        return bool(posterior.log_evidence(x, *posterior.conjugate(x)[1:])[0] < -1e13)
+
+    sides = probes[probes < centre][::-1], probes[probes >= centre]
+    low, high = (
+        side[: bisect_left(side.tolist(), True, key=drowned)] if side.size and drowned(side[-1]) else side
+        for side in sides
+    )
+    return np.r_[low[::-1], high]
 
 
 @np.errstate(all="ignore")

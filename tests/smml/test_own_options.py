@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 from scipy import stats
-from scipy.special import expit, gammaln, i0, i0e, i1e, logsumexp
+from scipy.special import expit, gammaln, i0, i0e, i1e, k0e, logsumexp
 
 import mml_literate as mml
 from mml_literate.smml import BinomialBeta, ExponentialFamily, GammaGamma, PoissonGamma
@@ -141,6 +141,13 @@ def test_a_variance_is_reported_as_one():
     np.testing.assert_allclose(found.cut, exact.cut, rtol=1e-7)
     np.testing.assert_allclose(found.assertion, found.cell_mean / 5, rtol=1e-8)
     assert "5 estimates of the variance" in repr(found.mml)
+
+
+def test_a_light_tailed_prior_on_a_deviation():
+    options = {"support": (0, np.inf), "estimate": lambda t: (-2 * t) ** -0.5} | NEGATIVE
+    model = ExponentialFamily(lambda t: -np.log(-t) / 2, lambda x: -np.log(np.pi * x) / 2, stats.halfnorm(), **options)
+    root = np.array([1e-3, 1, 30])  # The size of a product of two standard normal values.
+    np.testing.assert_allclose(model.log_marginal(root**2), np.log(k0e(root) / (np.pi * root)) - root, atol=1e-9)
 
 
 def test_a_narrow_distribution_is_not_missed():
