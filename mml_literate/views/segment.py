@@ -79,7 +79,8 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     dim = result.attrs["dim"]
     if "cut" not in result:
         flat = result.drop_dims([dim, *({"covariate"} & {*result.dims} - {*result["observed"].dims})]).compute()
-        return flat.to_dataframe() if flat.dims else flat.expand_dims("series").to_dataframe()
+        table_of_series = (flat if flat.dims else flat.expand_dims("series")).to_dataframe()
+        return table_of_series[sorted(table_of_series, key=lambda name: name == "model")]  # The longest goes last.
     labels, start, stop = load_labels(result[dim]), result["start"].values, result["stop"].values
     table: dict[str, Any] = {"first": labels[start], "last": labels[stop - 1], "size": stop - start}
     table |= {"earliest": labels[np.r_[0, result["cut_lower"]]], "latest": labels[np.r_[0, result["cut_upper"]]]}

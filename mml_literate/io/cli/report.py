@@ -117,7 +117,7 @@ def _plain(value: Any) -> Any:
 
 def _by_row(result: xr.Dataset) -> xr.Dataset:
     """A result along the rows of its table. Several series stand one under another."""
-    return result.isel(series_rows(result)) if "by" in result.attrs else result
+    return result.drop_vars("model", errors="ignore").isel(series_rows(result)) if "by" in result.attrs else result
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -17,6 +17,7 @@ from ...core.lengths import Floats, Integers
 from ..families.base import Signal
 from .base import NO_PLACES, Candidate, Given, stretches
 from .limits import is_row_of_steps
+from .outliers import Outliers
 from mml_literate.segmentation.parts.periods import (
     MOST_TICKS,
     Cycle,
@@ -138,7 +139,7 @@ class Season(SharedTerm):
             yield given_season(kept_values(candidate, True), given)
             return
         key = "season", tuple(candidate.taken_out) if given.whole.signal.present.size <= MOST_TICKS // 2 else ()
-        if found := given.whole.once(key, lambda: find_season(_looked_at(candidate), given)):
+        if found := given.whole.once(key, lambda: _sought(candidate)):
             yield found
         elif candidate.get(Slope):  # A few teeth of a saw leave little mark on the spectrum, but get even cuts.
             ticks = given.clock.ticks[candidate.signal.rows]
@@ -147,9 +148,17 @@ class Season(SharedTerm):
                 yield cls(given.clock.ticks, (Cycle(period, 1, period_length(period, span), 0.0),))
 
 # %% ../../../nbs/segmentation/parts/12_season.ipynb #2be3b71f
-def _looked_at(candidate: Candidate) -> Signal:
-    """The whole column, less the other terms that are added to it."""
-    signal = kept_values(candidate, True)
+def _sought(candidate: Candidate) -> "Season | None":
+    """A season in the whole column or, since spikes drown a spectrum, in the column without its outliers."""
+    found = find_season(_looked_at(candidate, True), candidate.given)
+    if found is None and candidate.get(Outliers) and not candidate.given.source:
+        return find_season(_looked_at(candidate, False), candidate.given)
+    return found
+
+
+def _looked_at(candidate: Candidate, whole: bool) -> Signal:
+    """The column less the other terms that are added to it."""
+    signal = kept_values(candidate, whole)
     for part in candidate.parts:
         if isinstance(part, SharedTerm):
             signal = less(signal, np.nan_to_num(part.values(candidate.given, signal.rows)), part.log)

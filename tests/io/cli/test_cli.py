@@ -307,7 +307,9 @@ def test_flags_for_what_the_user_knows(run, report):
     people = rng.integers(900, 1100, 100) * np.where(year < 1930, 1, 3)
     cases = rng.binomial(people, np.where(year < 1970, 0.1, 0.2))
     pd.DataFrame({"year": year, "People": people, "cases": cases})[::-1].to_csv("cases.csv", index=False)
-    for flag in ("--exposure", "--trials", "--covariates"):
+    pd.DataFrame({"year": year, "size": np.log(people), "cases": cases}).to_csv("logs.csv", index=False)
+    assert labels("logs.csv", "--covariates", "size") == [1970]  # A covariate of counts acts on the log of their rate.
+    for flag in ("--exposure", "--trials"):
         assert labels("cases.csv", flag, "people", "--out", "rows.csv") == [1970]
     assert list(pd.read_csv("rows.csv"))[:4] == ["year", "cases", "People", "label"]
     status, _, error = run("segment", "cases.csv", "--column", "cases", "--trials", "200")
