@@ -17,6 +17,7 @@ from tests.io.test_published import DAYS, HOURS, MONTHS, N, X, lines, prepared
 ROWS = lines(MONTHS, lambda t, x, n: f"{t:%Y-%m},{x},{n % 7}").splitlines(keepends=True)
 BODY, YEARLY = "".join(ROWS), "".join(f"{year},22.5,3\n" for year in range(2001, 2007))
 HEADER = "date,x,y\n"
+REACH = 4 * (np.percentile(np.unique(X[4:]), 25) - X[4:].min())
 AROUND = {
     "a second table": f"{HEADER}{BODY}\nYearly\n{HEADER}{YEARLY}",
     "a second table with no gap": f"{HEADER}{BODY}year,a,b\n{YEARLY}",
@@ -150,10 +151,21 @@ def test_a_unit_that_does_not_compare():
         prepared(lines(DAYS, lambda t, x, n: f"{t:%F},{'3 kg' if n == 3 else f'{x} ms'}", "day,x\n"))
 
 
-@pytest.mark.parametrize(("cell", "value"), [("<130", np.nan), (">100", np.nan), ("<115", 115 - np.ptp(X[4:]))])
+@pytest.mark.parametrize(("cell", "value"), [("<130", np.nan), (">100", np.nan), ("<115", 115 - REACH)])
 def test_a_bound_stays_near_the_data(cell, value):
     data, _ = prepared(lines(DAYS, lambda t, x, n: f"{t:%F},{cell if n < 4 else x + 100}", "day,x\n"))
     assert data["x"].iloc[0] == pytest.approx(value, nan_ok=True)
+
+
+def test_a_step_does_not_push_a_bound_down():
+    rows = lines(DAYS, lambda t, x, n: f"{t:%F},{'<10' if n == 3 else 10 + 5 * (n > 40) + n % 5 / 10}", "day,x\n")
+    assert prepared(rows)[0]["x"].iloc[3] == pytest.approx(9.1)
+
+
+def test_flags_in_fixed_columns():
+    rows = "".join(f"{1950 + n} {'p' if n > N - 3 else ' '}  {x:5.2f}   {n * n % 7}\n" for n, x in enumerate(X))
+    data, _ = prepared(f"FLOW, 1950 ON\n\nYear    Flow   Rain\n=====  =====  =====\n{rows}p = provisional\n")
+    assert data.index.tolist() == list(range(1950, 1950 + N)) and data["Flow"].tolist() == X.tolist()
 
 
 def test_a_word_that_recurs_is_missing():

@@ -48,11 +48,12 @@ _DAYS = (
 
 # %% ../../../nbs/core/tables/02_dates.ipynb #532822d0
 _QUARTER, _HALF = (
-    r"(?:[QTK]|kv|qtr|qu?art\w*|k[vw]arta+l|trim\w*|кв|квартал)\.?",
+    r"(?:[QTK]|kv|qtr|qu?art\w*|kw|k[vw]arta+[lł]|trim\w*|кв|квартал)\.?",
     r"(?:[HS]|HJ|half|semest\w*|halbjahr)",
 )
 _WEEK, _BY = r"(?:W|wk|week|woche|semaine|semana|uke|uge|vecka|(?<!\d)KW|S(?=\d\d))", r"[-/.:,_]? ?"
 _NTH = r"(?:st|nd|rd|th|er|e|ème|[.º°])? ?"
+_ROMAN = "(?-i:I|II|III|IV)"  # Only beside a word for quarter: 2020 IV may be April.
 _OTHERS = (
     rf"{_MONTH} +{_DAY}{_TIME} {_YEAR}",
     rf"{_MONTH}{_GAP}{_YEAR}{_IN_RUSSIAN}",
@@ -61,9 +62,9 @@ _OTHERS = (
     rf"{_YEAR}(?:[-/]|[-_ ]?MM?|[年년] ?)(?P<month>0?[1-9]|1[0-2])[月월]?",
     rf"(?P<month>0?[1-9]|1[0-2])[-/]{_YEAR}",
     rf"{_YEAR}{_BY}{_QUARTER} ?0?(?P<quarter>[1-4])",
-    rf"{_YEAR}[-/ 年년] ?第?(?P<quarter>[1-4])(?:{_NTH}{_QUARTER}|季度?|四半期|분기)",
+    rf"{_YEAR}[-/ 年년] ?第?(?P<quarter>[1-4]|{_ROMAN})(?:{_NTH}{_QUARTER}|季度?|四半期|분기)",
     rf"{_QUARTER} ?(?P<quarter>[1-4]){_BY}{_YEAR}",
-    rf"(?P<quarter>[1-4]){_NTH}{_QUARTER}{_GAP}{_YEAR}",
+    rf"(?P<quarter>[1-4]|{_ROMAN}){_NTH}{_QUARTER}{_GAP}{_YEAR}{_IN_RUSSIAN}",
     r"Q(?P<quarter>[1-4])(?:[- /]| ?')(?P<year>\d\d)",
     r"(?P<quarter>[1-4])Q ?'?(?P<year>\d\d)",
     rf"{_YEAR}{_BY}{_HALF} ?(?P<semester>[12])",
@@ -166,6 +167,8 @@ def _read_shape(digits: NDArray[Any], match: re.Match[str]) -> dict[str, Any]:
     def number(name: str, absent: int = 0) -> Any:
         if not parts.get(name):
             return np.int32(absent)
+        if parts[name].startswith("I"):
+            return np.int32(4 if parts[name] == "IV" else len(parts[name]))
         start, width = match.start(name), min(len(parts[name]), 9)
         return reduce(lambda high, low: 10 * high + low, digits[:, start : start + width].T.astype(np.int32, order="C"))
 

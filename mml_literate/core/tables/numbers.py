@@ -104,7 +104,8 @@ def within_bounds(values: Floats, remarks: NDArray[Any]) -> Floats:
     if measured.size < 5:  # Too few to show where the values lie.
         return np.where(below & (values > 0), values / 2, values)
     idle = (below & (values > np.median(measured))) | (above & (values < np.median(measured)))
-    lower = np.maximum(values / 2, values - np.ptp(measured))
+    reach = min(np.ptp(measured), 4 * (np.quantile(measured, 0.25) - measured[0]))
+    lower = np.maximum(values / 2, values - reach)
     return np.where(idle, np.nan, np.where(below & (values > 0), lower, values))
 
 # %% ../../../nbs/core/tables/01_numbers.ipynb #7132e4bf

@@ -16,7 +16,7 @@ from itertools import chain, compress, islice
 
 from ...core.checks import check_limit, warn
 from ...core.tables.dates import CLOCK, ONES
-from ...core.tables.numbers import is_missing, is_number
+from ...core.tables.numbers import is_missing, is_number, without_remark
 from ...core.tables.units import is_quantity
 from .text_table import TextTable, check_width, is_value, make_text_table
 
@@ -56,6 +56,20 @@ def _spaced(cell: re.Pattern[str], lines: Iterable[str]) -> _Rows:
         yield number, [" ".join(row[:2]), *row[2:]] if row[:1] in (["#"], ["##"]) else row
 
 
+def _with_flags(places: list[range], header: str, lines: list[str]) -> list[range]:
+    """A short run of flags with no name, one space after a column, belongs to that column."""
+    joined = places[:1]
+    for place in places[1:]:
+        name, *cells = (line[place.start : place.stop].strip() for line in (header, *lines))
+        close = place.start == joined[-1].stop + 1 and len(place) <= 3
+        flagged = (line[joined[-1].start : place.stop].strip() for line in compress(lines, cells))
+        if close and not name and not all(cells) and all(without_remark(cell)[1] == "flag" for cell in flagged):
+            joined[-1] = range(joined[-1].start, place.stop)
+        else:
+            joined.append(place)
+    return joined
+
+
 def _places(sample: list[str]) -> list[range]:
     """The runs of positions that hold text, if most lines with values have several words, but not all as many.
 
@@ -73,7 +87,9 @@ def _places(sample: list[str]) -> list[range]:
         return []
     used = {position for line in lines for position, char in enumerate(line) if not char.isspace()}
     starts, lasts = (sorted(used - {position + step for position in used}) for step in (1, -1))
-    return [range(start, last + 1) for start, last in zip(starts, lasts, strict=True)]
+    places = [range(start, last + 1) for start, last in zip(starts, lasts, strict=True)]
+    header = next((sample[number] for number in words[::-1] if re.search(r"[^\W_]", sample[number])), "")
+    return _with_flags(places, header, lines) if header else places
 
 
 def _aligned(places: list[range], lines: Iterable[str]) -> _Rows:
