@@ -27,23 +27,28 @@ def _owners(attributes: Sequence[Attribute]) -> list[str]:
 
 def class_variables(table: Table, fit: Fit, prefix: str = "") -> xr.Dataset:
     """The weight and parameters of each class in each column, along the dimension ``prefix + "component"``."""
-    families = zip(table.without(fit.asides).families(fit.form), fit.estimates, strict=True)
+    families = zip(table.seen_by(fit).families(fit.form), fit.estimates, strict=True)
     own = {family.dimension: (_owners(family.attributes), family.describe(e.parameters)) for family, e in families}
     classes = xr.Dataset({f"{prefix}weight": (f"{prefix}component", fit.weight)})
-    for family in table.without([replace(aside, once=False) for aside in fit.asides]).families("diagonal"):
+    for family in (
+        replace(table, known=None).without([replace(aside, once=False) for aside in fit.asides]).families("diagonal")
+    ):
         owners, (inner, named) = _owners(family.attributes), own.get(family.dimension, ([], {}))
         correlated = family.dimension == "gaussian" and fit.form.endswith("full") and len(owners) > 1
         if len(inner) < len(owners):
             once = family.describe(family.fit(table.weights[None], None).parameters)
             once |= {"correlation": np.eye(len(owners))[None]} if correlated else {}
-            given, named = named, {name: values.repeat(fit.k, axis=0) for name, values in once.items()}
-            for name, values in given.items():
-                named[name][np.ix_(np.arange(fit.k), *[np.isin(owners, inner)] * (values.ndim - 1))] = values
+            once |= {"loading": np.zeros((1, len(owners), named["loading"].shape[2]))} if "loading" in named else {}
+            given, named = named, named | {name: values.repeat(fit.k, axis=0) for name, values in once.items()}
+            for name in given.keys() & once.keys():
+                axes = [np.isin(owners, inner)] * (2 if name == "correlation" else 1)
+                named[name][np.ix_(np.arange(fit.k), *axes)] = given[name]
         dims = (f"{prefix}component", family.dimension, f"other_{family.dimension}")
         for name, values in named.items():
-            classes[prefix + name] = (dims[: values.ndim], values)
+            own_dims = (*dims[:2], f"{prefix}factor") if name == "loading" else dims[: values.ndim]
+            classes[prefix + name] = (own_dims, values)
             if family.dimension != "state":
-                classes.coords.update(dict.fromkeys(dims[1 : values.ndim], owners))
+                classes.coords.update({dim: owners for dim in own_dims if dim in dims[1:]})
     return classes
 
 # %% ../../nbs/mce/08_asides.ipynb #66d5ffd3
@@ -82,7 +87,8 @@ def send_asides(result: xr.Dataset, table: Table) -> tuple[Table, Floats]:
 def columns_that_matter(result: xr.Dataset) -> list[str]:
     """The columns in which a result's classes differ, and those that follow from them."""
     matter = set()
-    for name in ("mu", "sigma", "rate", "direction", "unruled_probability" if "rule" in result.dims else "probability"):
+    measured = ("location", "spread") if "location" in result else ("mu", "sigma")
+    for name in (*measured, "rate", "direction", "unruled_probability" if "rule" in result.dims else "probability"):
         if name in result:
             owners = result["state_column" if "probability" in name else result[name].dims[1]].values
             matter |= set(owners[np.ptp(result[name].values, axis=0) > 0])

@@ -24,6 +24,7 @@ from ..core.tables.text_columns import from_text
 from .families.base import Attribute
 from .families.discrete import states_length
 from .fitting.mixture import FAMILIES, Fit, Model, Table, shortest
+from .fitting.rounded import numbers_are_shorter
 
 # %% ../../nbs/mce/01_attributes.ipynb #d7af462e
 def tame(values: Floats) -> Booleans:
@@ -130,6 +131,9 @@ def _wraps(x: Floats, weights: Floats, period: float) -> bool:
     return bool(both_sides and period - (x[-1] - x[0]) < min(x[5] - x[0] + x[-1] - x[-6], period / 20))
 
 # %% ../../nbs/mce/01_attributes.ipynb #4fe497a6
+_LARGE_COUNT = 100  # Above this mean, a Poisson's own noise is under a tenth of the count.
+
+
 def _by_cells(gaussian: Attribute, fit: Fit, x: Floats, weights: Floats) -> float:
     """The length of a Gaussian mixture when each value is charged the exact probability of its cell."""
     (mean, variance), step = fit.estimates[0].parameters, gaussian.accuracy / gaussian.scale
@@ -139,7 +143,7 @@ def _by_cells(gaussian: Attribute, fit: Fit, x: Floats, weights: Floats) -> floa
     return fit.cost - float(weights @ np.log(cells + 1e-300))
 
 
-def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | None) -> str:
+def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | None, n_columns: int) -> str:
     x, place = np.unique(x, return_inverse=True)
     weights = np.bincount(place, weights).astype(float)
     few = accuracy is None and weights.sum() >= 10 and len(x) <= 12
@@ -149,6 +153,7 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     scale = places <= min(12, weights.sum() / 3)
     kinds = [kind for kind, period in _PERIODS.items() if _wraps(x, weights, period)][:1]
     counts = not kinds and column.kind == "count" and accuracy in (None, 1) and x[0] <= 10
+    counts = counts and np.average(x, weights=weights) <= _LARGE_COUNT
     if not (kinds or counts or scale):
         return "gaussian"
     gaussian = _attribute(column.name, "gaussian", x, weights, accuracy)
@@ -160,7 +165,7 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     lengths = {"gaussian": shortest(fits).length}
     for kind in kinds:
         other = _attribute(column.name, kind, x, weights, accuracy)
-        lengths[kind] = shortest(_alone(other, x, weights)).length + 3 * (kind in _PERIODS)
+        lengths[kind] = shortest(_alone(other, x, weights)).length + (3 + math.log(n_columns)) * (kind in _PERIODS)
     if scale:
         length = float(states_length(weights) + log_binomial(places - 2, len(x) - 2))
         lengths |= {"multistate": length} if all(length < _by_cells(gaussian, f, x, weights) for f in fits) else {}
@@ -242,7 +247,7 @@ def _by_column(option: str, value: Any, names: Sequence[str]) -> dict[str, Any]:
     return {name: item for name, item in given.items() if item is not None}
 
 
-def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | None) -> Attribute | str:
+def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | None, n_columns: int) -> Attribute | str:
     """A column's attribute, or the reason why it has none."""
     used = ~np.isnan(column.values) & (weights > 0)
     x, weights = column.values[used], weights[used]
@@ -254,13 +259,43 @@ def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | N
         return "constant"
     if kind is None and (reason := _unusable(column, x)):
         return reason
-    kind = kind or ("multistate" if column.kind == "category" else _numeric_type(column, x, weights, accuracy))
+    kind = kind or (
+        "multistate" if column.kind == "category" else _numeric_type(column, x, weights, accuracy, n_columns)
+    )
     if kind != "multistate":
         return _attribute(column.name, kind, x, weights, accuracy)
     column = _as_states(column)
     counts = np.bincount(column.values[used].astype(int), weights)
     commonest = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
     return Attribute(column.name, kind, states=tuple(column.states[place] for place in commonest))
+
+
+def _as_numbers(
+    attributes: Sequence[Attribute], values: Sequence[Floats], free: Mapping[int, Column], weights: Floats
+) -> dict[int, Attribute]:
+    """Gaussian attributes for the ratings, and the counts, that are shorter so. ``free`` has the columns that may change."""
+    ratings, counts, changed = dict[int, Attribute](), dict[int, Attribute](), dict[int, Attribute]()
+    for place, column in free.items() if any(attributes[place].type != "gaussian" for place in free) else ():
+        used, read = ~np.isnan(column.values) & (weights > 0), attributes[place]
+        distinct = np.unique(column.values[used])
+        if read.type not in _PERIODS and len(distinct) > 2:
+            number = (
+                read
+                if read.type == "gaussian"
+                else _attribute(read.name, "gaussian", column.values[used], weights[used], None)
+            )
+            if np.ptp(distinct) < 11.5 * number.accuracy:
+                ratings[place] = number
+            elif column.kind == "count" and distinct[0] <= 10 and not number.reach:
+                counts[place] = number
+    for block in (ratings, counts):
+        if len(block) > 1 and any(attributes[place].type != "gaussian" for place in block):
+            as_read = Table(
+                tuple(attributes[place] for place in block), np.array([values[place] for place in block]), weights
+            )
+            as_numbers = Table(tuple(block.values()), np.array([free[place].values for place in block]), weights)
+            changed |= block if numbers_are_shorter(as_read, as_numbers) else {}
+    return changed
 
 
 def read_table(
@@ -270,7 +305,7 @@ def read_table(
     names = column_names(frame)
     kinds = {name: check_choice("types", kind, TYPES) for name, kind in _by_column("types", types, names).items()}
     steps = {name: check_positive("accuracy", step) for name, step in _by_column("accuracy", accuracy, names).items()}
-    attributes, values = [], []
+    attributes, values, free = list[Attribute](), list[Floats](), dict[int, Column]()
     left_out = {name: "ignored" for name in names if kinds.get(name) == "ignore" or name in ignored}
     named = zip(names, frame.items(), strict=True)
     columns = [read_as(name, series, kinds.get(name)) for name, (_, series) in named if name not in left_out]
@@ -282,14 +317,19 @@ def read_table(
     for column in columns:
         name = column.name
         coded = name not in kinds and name not in steps and _codes_a_category(column, categories)
-        attribute = _read(column, weights, "multistate" if coded else kinds.get(name), steps.get(name))
+        attribute = _read(column, weights, "multistate" if coded else kinds.get(name), steps.get(name), len(columns))
         if isinstance(attribute, str):
             left_out[name] = attribute
         else:
             attributes.append(attribute)
             values.append(encode(attribute, column))
+            if not coded and name not in kinds and column.kind != "category":
+                free[len(values) - 1] = column
     if attributes:
         left_out |= {name: why for name, why in _repeats(attributes, values).items() if name not in kinds}
+    free = {place: column for place, column in free.items() if column.name not in left_out}
+    for place, attribute in _as_numbers(attributes, values, free, weights).items():
+        attributes[place], values[place] = attribute, free[place].values
     told = ", ".join(f"{name!r} ({why})" for name, why in left_out.items() if why not in ("ignored", "constant"))
     if not attributes and "constant" not in left_out.values():
         raise ValueError(f"No column is left to cluster: {told or 'all are ignored'}; name one in types= to use it.")

@@ -6,7 +6,7 @@
 __all__ = ['cluster']
 
 # %% ../../nbs/mce/05_cluster_function.ipynb #c38cf40f
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,26 @@ from .chains.gibbs import Schedule, read_schedule
 from .fitting.baselines import em_search, k_means_search
 from .fitting.columns import search_columns
 from .fitting.mixture import shortest
+from .fitting.restarts import restarts
+from .fitting.shapes import count_shapes
 from .result import cluster_result
-from .rows import read_rows
+from .rows import Rows, read_rows
 from .samplers import Ensemble
 
 # %% ../../nbs/mce/05_cluster_function.ipynb #0467a0f0
+def _search(
+    rows: Rows, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
+) -> xr.Dataset:
+    fits = search_columns(rows.distinct, forms, orders, rng, advance)
+    ends = [shortest(fits), *restarts(rows.distinct, shortest(fits), orders, rng)]
+    result = cluster_result(rows, fits + ends[1:], {}, len(forms) * count_shapes(rows.table))
+    lengths = np.array([fit.length for fit in ends])
+    return result.assign(
+        start_n_classes=("start", [fit.k for fit in ends]),
+        start_length=("start", result["message_length"].item() + (lengths - lengths.min())),
+    )
+
+
 def _run_chains(ensemble: Ensemble, schedule: Schedule, n_draws: int, advance: Callable[[float], None]) -> xr.Dataset:
     advance(0.1)
     ensemble.anneal(schedule)
@@ -53,6 +68,7 @@ def cluster(
     n_draws: int | None = None,
     rng: Any = None,
     progress: Progress = "auto",
+    known: Any = None,
 ) -> xr.Dataset:
     """Find the classes in a table: the mixture that gives it the shortest message.
 
@@ -67,8 +83,9 @@ def cluster(
     types : str, list or mapping, optional
         For all columns, each, or those named: ``"gaussian"``, ``"multistate"``, ``"poisson"``, ``"von_mises"``
         (radians), ``"von_mises_degrees"`` or ``"ignore"``. By default they come from the columns.
-    covariance : {"auto", "diagonal", "full", "shared_diagonal", "shared_full"}
-        The form of the Gaussian columns' covariance. ``"auto"`` chooses by message length.
+    covariance : {"auto", "diagonal", "full", "shared_diagonal", "shared_full", "factor"}
+        The form of the Gaussian columns' covariance. ``"auto"`` chooses by message length. ``"factor"`` is a few
+        factors that the classes share, and suits a table of any width.
     accuracy : float, list or mapping, optional
         The step to which Gaussian columns and angles were recorded. By default it is detected.
     weights : array_like or str, optional
@@ -83,13 +100,17 @@ def cluster(
     rng : int or numpy.random.Generator, optional
     progress : bool or "auto"
         ``"auto"`` shows a bar after two seconds.
+    known : array_like, mapping or str, optional
+        The class of some rows: an entry for each row, with None, NaN or -1 where it is unknown; a mapping or Series
+        from the table's index; or the name of a column. The named classes come first, in sorted order.
 
     Returns
     -------
     xarray.Dataset
         ``n_classes``, ``label``, ``membership``, each class's ``weight`` and estimates, and the other fits' lengths.
-        ``n_groups`` and ``group`` join the classes that shade into each other, such as those of one skewed cloud.
-        ``result.mml`` has ``summary()``, ``plot()``, ``plot_tree()``, ``alternatives()`` and ``predict(new)``.
+        ``n_groups`` and ``group`` join the classes that shade into each other, such as those along one curve.
+        ``result.mml`` has ``summary()``, ``plot()``, ``plot_tree()``, ``alternatives()``, ``predict(new)``,
+        ``impute(table)`` and ``sample(n)``.
     """
     check_choice("method", method, ("auto", "mce", "em", "kmeans"))
     if method != "mce" and (schedule is not None or n_draws is not None):
@@ -98,19 +119,22 @@ def cluster(
         raise ValueError("Both n_classes and max_classes were given; give one of them.")
     cooling, draws = read_schedule(schedule or "quick"), check_count("n_draws", 500 if n_draws is None else n_draws, 8)
     check_limit("draws", draws)
-    generator, rows = check_rng(rng), read_rows(data, types, accuracy, weights)
+    generator, rows = check_rng(rng), read_rows(data, types, accuracy, weights, known)
+    if rows.known and method == "kmeans":
+        raise ValueError("method='kmeans' cannot hold rows in known classes; use another method.")
     least, largest = (1, max_classes) if n_classes is None else (rows.check_classes("n_classes", n_classes), n_classes)
     forms, orders = rows.forms(covariance), rows.orders(largest, least)
     with progress_bar(1, "Clustering", progress) as advance:
         if method == "mce":
             ensemble = Ensemble(rows, largest, min_classes=least, covariance=covariance, rng=generator)
-            result, orders = _run_chains(ensemble, cooling, draws, advance), range(least, max(ensemble.chains) + 1)
+            result, orders = _run_chains(ensemble, cooling, draws, advance), range(orders[0], max(ensemble.chains) + 1)
         elif method == "kmeans":
             fits, centres = k_means_search(rows.distinct, forms[0], orders, generator, advance)
             result = cluster_result(rows, fits, {}, centres=centres[shortest(fits).k])
+        elif method == "em":
+            result = cluster_result(rows, em_search(rows.distinct, forms, orders, generator, advance), {}, len(forms))
         else:
-            fits = (search_columns if method == "auto" else em_search)(rows.distinct, forms, orders, generator, advance)
-            result = cluster_result(rows, fits, {}, len(forms))
+            result = _search(rows, forms, orders, generator, advance)
     likely = orders[-1] in (result["n_classes"].item(), result["order_probability"].to_series().idxmax())
     if likely and orders[0] < orders[-1] < len(rows.distinct.weights):
         warn(f"The best number of classes is the largest tried, {orders[-1]}; raise max_classes to look further.")

@@ -13,16 +13,28 @@ import xarray as xr
 from scipy.special import i0e
 
 from ..core.lengths import Floats, Integers
+from .families.tails import tail_lengths
 
 # %% ../../nbs/mce/09_groups.ipynb #31949047
 _RATIOS = np.exp(np.linspace(-14, 14, 113))[:, None]
+
+
+def _whitened(result: xr.Dataset, points: Floats) -> Floats:
+    """Points, as (point, column), in coordinates in which the shared factors leave every class round."""
+    loading, sd = result["loading"].values[0], result.get("spread", result["sigma"]).values[0]
+    noise = np.sqrt(1 - (loading**2).sum(axis=1))
+    axes, sizes, _ = np.linalg.svd(loading / noise[:, None], full_matrices=False)
+    z = points / (sd * noise)
+    return z - z @ axes * (1 - 1 / np.hypot(1, sizes)) @ axes.T
 
 
 def _shapes(result: xr.Dataset) -> tuple[Floats, Floats, Floats | None]:
     """The means and standard deviations of the numeric columns, and the correlations if there are any."""
     mean = sd = np.empty((result.sizes["component"], 0))
     if "mu" in result:
-        mean, sd = result["mu"].values, result["sigma"].values
+        mean, sd = result.get("location", result["mu"]).values, result.get("spread", result["sigma"]).values
+    if "loading" in result:
+        mean, sd = _whitened(result, mean), np.ones_like(sd)
     if "rate" in result:
         rate, dispersion = result["rate"].values, np.asarray(result.get("dispersion", 0.0))
         mean, sd = np.hstack([mean, rate]), np.hstack([sd, np.sqrt(rate * (1 + dispersion * rate))])
@@ -39,7 +51,8 @@ def _landscape(result: xr.Dataset, further: Floats) -> tuple[Floats, Floats]:
     lower = None if correlation is None else np.linalg.cholesky(correlation)
     top, k = np.log(result["weight"].values) - np.log(sd).sum(axis=1), len(mean)
     top -= 0 if lower is None else np.log(lower.diagonal(0, 1, 2)).sum(axis=1)
-    passes = np.full((k, k), -np.inf)
+    passes, nu = np.full((k, k), -np.inf), np.broadcast_to(result.get("degrees_of_freedom", np.inf), k)
+    p = int(result["has_tails"].sum()) if "has_tails" in result else 0
     for a in range(k):
         root = None if lower is None else np.linalg.inv(lower[a])
         for b in range(a):
@@ -49,9 +62,12 @@ def _landscape(result: xr.Dataset, further: Floats) -> tuple[Floats, Floats]:
                 delta = root @ delta @ axes
             delta, v = np.r_[delta, further[a, b]].clip(-1e50, 1e50), np.r_[spread, 1].clip(1e-50, 1e50) ** 2
             step = delta / (_RATIOS + v)
-            heights = top[a] - ((step * _RATIOS) ** 2).sum(axis=1) / 2, top[b] - step**2 @ v / 2
+            squares = {a: (step * _RATIOS) ** 2, b: step**2 * v}
+            heights = [
+                top[j] - tail_lengths(s[:, :-1].sum(axis=1), nu[j], p) - s[:, -1] / 2 for j, s in squares.items()
+            ]
             passes[a, b] = passes[b, a] = np.logaddexp(*heights).min()
-    return top, passes
+    return top - [tail_lengths(np.zeros(1), each, p)[0] for each in nu], passes
 
 # %% ../../nbs/mce/09_groups.ipynb #f229047f
 def _distances(result: xr.Dataset) -> Floats:

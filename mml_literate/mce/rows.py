@@ -6,7 +6,8 @@
 __all__ = ['Rows', 'read_rows']
 
 # %% ../../nbs/mce/02_rows.ipynb #8ff1e583
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..core.columns import as_frame
 from ..core.lengths import Booleans, Floats, Integers
 from .attributes import column_names, evenly_spaced, read_table, tame
 from .families.base import Attribute
-from .fitting.mixture import FORMS, Aside, Table
+from .fitting.mixture import FORMS, PLAIN, Aside, Shape, Table
 
 # %% ../../nbs/mce/02_rows.ipynb #cfcf1db4
 def _chance_of_tie(attribute: Attribute, values: Floats) -> float:
@@ -37,6 +38,7 @@ def _group_equal(table: Table) -> tuple[Integers, Integers]:
     """One of each distinct row that has weight, in sorted order; and each row's place among those, or -1."""
     rows, group = np.flatnonzero(table.weights), np.full(len(table.weights), -1)
     keys = np.nan_to_num(table.values[:, rows], nan=np.inf)
+    keys = keys if table.known is None else np.vstack([keys, table.known[rows]])
     order = np.lexsort(keys[::-1]) if len(keys) else np.arange(len(rows))
     keys, rows = keys[:, order], rows[order]
     new = np.r_[True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)]
@@ -85,13 +87,37 @@ def _check_weights(weights: Any, n: int) -> Floats:
     return checked
 
 
+def _check_known(known: Any, index: pd.Index, weights: Floats) -> tuple[Integers | None, tuple[str, ...]]:
+    """The place of each row's known class or -1, and the names of those classes in sorted order."""
+    if known is None:
+        return None, ()
+    if isinstance(known, Mapping) or (isinstance(known, pd.Series) and not known.index.equals(index)):
+        given = pd.Series(known, dtype=object)
+        if len(absent := given.index.difference(index, sort=False)) or given.index.has_duplicates:
+            fault = f"the row {absent[0]!r}, which the table lacks" if len(absent) else "a row twice"
+            raise ValueError(f"known names {fault}; use the table's index, or give a list with an entry for each row.")
+        known = given.reindex(index)
+    if np.shape(known) != (len(index),):
+        raise ValueError(
+            f"known has shape {np.shape(known)} and the table has {len(index)} rows; give one for each row."
+        )
+    given = pd.Series(list(known), dtype=object)
+    places, names = pd.factorize(given.mask(given.isin([-1, ""]) | (weights == 0)), sort=True)
+    texts = tuple(str(int(name) if isinstance(name, float) and name.is_integer() else name) for name in names)
+    return (places, texts) if texts else (None, ())
+
+
+_WIDE = 8  # With fewer Gaussian columns, factors save few parameters over a shared full covariance.
+
+
 @dataclass(frozen=True)
 class Rows:
     """A user's table, ready to cluster.
 
     ``table`` has every row. ``distinct`` has each row once, in sorted order, with the weight by which classes are
     chosen; ``group`` is each row's place in it, or -1. ``copies`` is true if some weights there were cut.
-    ``columns`` gives each column's type, or the reason why it was left out. A chain leaves out ``asides``.
+    ``columns`` gives each column's type, or the reason why it was left out. A chain leaves out ``asides``, and keeps to
+    ``shape``. ``known`` has the names of the known classes.
     """
 
     index: pd.Index
@@ -101,17 +127,23 @@ class Rows:
     group: Integers
     copies: bool
     asides: tuple[Aside, ...] = ()
+    shape: Shape = PLAIN
+    known: tuple[str, ...] = ()
 
     def check_classes(self, name: str, k: int) -> int:
         """Return ``k`` if the rows can fill that many classes and their memberships fit in memory."""
         if check_count(name, k) > (n := len(self.distinct.weights)):
             raise ValueError(f"{name}={k} is more than the {n} distinct rows; ask for fewer classes.")
+        if k < len(self.known):
+            raise ValueError(f"{name}={k} is fewer than the {len(self.known)} classes that known= names; raise it.")
         check_limit("values in a table", k * len(self.index), "ask for fewer classes")
         return int(k)
 
     def orders(self, max_classes: int | None, min_classes: int = 1) -> range:
         """The numbers of classes to try: up to 50 by default, and no more than there are rows."""
-        least = self.check_classes("min_classes", min_classes)
+        least = self.check_classes("min_classes", max(check_count("min_classes", min_classes), len(self.known)))
+        if max_classes is not None and self.known:
+            self.check_classes("max_classes", min(check_count("max_classes", max_classes), least))
         largest = max(50, least) if max_classes is None else check_count("max_classes", max_classes, least)
         return range(least, min(largest, len(self.distinct.weights)) + 1)
 
@@ -119,26 +151,35 @@ class Rows:
         """The covariance forms to try. Full ones need more rows than attributes, and ``"auto"`` at most 100."""
         d, n = self.table.n_gaussian, self.distinct.weights.sum()
         if check_choice("covariance", covariance, ("auto", *FORMS)) == "auto":
-            return ("diagonal",) if d == 0 else FORMS if 1 < d <= min(n - 2, 100) else FORMS[:2]
+            forms = ("diagonal",) if d == 0 else FORMS[:4] if 1 < d <= min(n - 2, 100) else FORMS[:2]
+            return (*forms, "factor") if d >= _WIDE else forms
         if covariance.endswith("full") and d > 1 and not d <= min(n - 2, 2000):
             raise ValueError(
                 f"covariance={covariance!r} needs 2 more rows than Gaussian columns and at most 2,000 of those, "
-                f"but there are {n:g} rows and {d} columns; use 'diagonal' or 'auto'."
+                f"but there are {n:g} rows and {d} columns; use 'factor', 'diagonal' or 'auto'."
             )
         return (covariance,)
 
 
-def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any = None) -> Rows:
-    """Check and type a table. ``weights`` may name one of its columns."""
+def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None) -> Rows:
+    """Check and type a table. ``weights`` and ``known`` may each name one of its columns."""
     if isinstance(data, Rows):
         return data
     frame = as_frame(data)
-    names, ignored = column_names(frame), []
-    if isinstance(weights, str):
-        if weights not in names:
-            raise ValueError(f"weights={weights!r} is no column; the columns start {names[:8]}.")
-        ignored, weights = [weights], frame.iloc[:, names.index(weights)]
-    table, left_out = read_table(frame, _check_weights(weights, len(frame)), types, accuracy, ignored)
+    names, ignored = column_names(frame), list[str]()
+
+    def values_of(option: str, given: Any) -> Any:
+        if not isinstance(given, str):
+            return given
+        if given not in names:
+            raise ValueError(f"{option}={given!r} is no column; the columns start {names[:8]}.")
+        ignored.append(given)
+        return frame.iloc[:, names.index(given)]
+
+    weights = _check_weights(values_of("weights", weights), len(frame))
+    places, known = _check_known(values_of("known", known), frame.index, weights)
+    table, left_out = read_table(frame, weights, types, accuracy, ignored)
+    table = replace(table, known=places)
     first, group = _group_equal(table)
     total = np.bincount(group + 1, table.weights)[1:].astype(float)
     distinct = table.take(first, _counted(table.take(first, total)))
@@ -155,4 +196,5 @@ def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any =
         distinct,
         group,
         not np.array_equal(distinct.weights, total),
+        known=known,
     )

@@ -20,8 +20,10 @@ from .chains.gibbs import GibbsChain
 from .chains.jumps import JumpingChains, r_hat
 from .fitting.columns import search_columns
 from .fitting.mixture import FORMS, Model, Table, shortest
+from .fitting.shapes import count_shapes
 from .result import cluster_result
 from .rows import Rows, read_rows
+from .shaped import with_moments
 
 # %% ../../nbs/mce/04_samplers.ipynb #9576de8b
 def _one_by_one(rows: Rows, k: int) -> tuple[Table, Integers]:
@@ -31,7 +33,9 @@ def _one_by_one(rows: Rows, k: int) -> tuple[Table, Integers]:
     source = np.arange(len(pieces)).repeat(pieces)
     turn = pd.Series(rows.group).groupby(rows.group).cumcount().to_numpy()  # Equal rows take different pieces.
     place = np.where(rows.group < 0, -1, (pieces.cumsum() - pieces)[rows.group] + turn % pieces[rows.group])
-    return rows.distinct.without(rows.asides).take(source, (rows.distinct.weights / pieces)[source]), place
+    return rows.distinct.without(rows.asides).shaped(rows.shape).take(
+        source, (rows.distinct.weights / pieces)[source]
+    ), place
 
 
 class Sampler:
@@ -46,8 +50,9 @@ class Sampler:
         weights: Any = None,
         exact: bool = False,
         rng: Any = None,
+        known: Any = None,
     ) -> None:
-        self._rows, self._rng, self.exact = read_rows(data, types, accuracy, weights), check_rng(rng), exact
+        self._rows, self._rng, self.exact = read_rows(data, types, accuracy, weights, known), check_rng(rng), exact
 
 # %% ../../nbs/mce/04_samplers.ipynb #55c90ce6
 class Chain(Sampler, GibbsChain):
@@ -55,10 +60,10 @@ class Chain(Sampler, GibbsChain):
 
     Parameters
     ----------
-    data, types, accuracy, weights, rng
+    data, types, accuracy, weights, rng, known
         As for `cluster`. A row of weight above 1 is split into rows that are drawn separately.
     n_classes : int
-    covariance : {"diagonal", "shared_diagonal", "full", "shared_full"}
+    covariance : {"diagonal", "shared_diagonal", "full", "shared_full", "factor"}
     exact : bool
         Correct each sweep by the Metropolis-Hastings rule.
 
@@ -89,13 +94,16 @@ class Ensemble(Sampler, JumpingChains):
     Call `anneal`, then `sample`, then `jump` as often as you like, and `result` at any time after sampling. The other
     parameters are those of `Chain`. The default search chooses the form if ``covariance`` is ``"auto"``; and if
     ``max_classes`` is not given, the chains go three past that search's number of classes, and at least to six.
-    When that search is run, the chains start from its fits, and set aside the columns that it did.
+    When that search is run, the chains start from its fits, set aside the columns that it did, and keep its
+    powers and its choice of whether classes may have tails.
 
     Attributes
     ----------
     chains : dict
         The `Chain` for each number of classes.
     """
+
+    _n_shapes = 1  # The kinds of shape among which the search chose.
 
     def __init__(
         self,
@@ -115,14 +123,19 @@ class Ensemble(Sampler, JumpingChains):
             # The chains compare numbers of classes, so they need a choice of columns under which several were tried.
             several = {fit.asides for fit in found if fit.k > 1}
             guess = shortest([fit for fit in found if fit.asides in several] or found)
-            covariance, self._rows = guess.form, replace(self._rows, asides=guess.asides)
-            orders = orders if max_classes else orders[: max(guess.k + 3, 6) - min_classes + 1]
+            self._n_shapes = count_shapes(self._rows.table)
+            covariance, self._rows = guess.form, replace(self._rows, asides=guess.asides, shape=guess.shape)
+            orders = orders if max_classes else orders[: max(guess.k + 3, 6) - orders[0] + 1]
         chains = {
             k: Chain(self._rows, k, covariance=covariance, exact=self.exact, rng=own)
             for k, own in zip(orders, self._rng.spawn(len(orders)), strict=True)
         }
         for fit in found:
-            if fit.form == covariance and fit.k in orders and fit.asides == self._rows.asides:
+            if (
+                fit.form == covariance
+                and fit.k in orders
+                and (fit.asides, fit.shape) == (self._rows.asides, self._rows.shape)
+            ):
                 chains[fit.k]._resume(fit)
         JumpingChains.__init__(self, chains, self._rng)
 
@@ -130,16 +143,23 @@ class Ensemble(Sampler, JumpingChains):
         """Draws from the chains in proportion to their probability, as one large mixture."""
         table = self._rows.table
         everyone = Model(
-            replace(table, weights=np.ones(len(table.weights))).without(self._rows.asides), self._model.form
+            replace(table, weights=np.ones(len(table.weights))).without(self._rows.asides).shaped(self._rows.shape),
+            self._model.form,
         )
         reported, parts = result["membership"].values * self._rows.table.weights[:, None], []
         for chain, chance in zip(self.chains.values(), probability, strict=True):
             draws = chain._draws[: int(np.ceil(chance * _SAMPLED))] if chance > 1e-4 else []
             for fit in draws:
                 part = class_variables(table, fit._replace(weight=fit.weight * chance / len(draws)), "sampled_")
-                overlap = everyone.assign(fit)[1] @ reported + 1e-300
+                member = everyone.assign(fit)[1]
+                part = with_moments(part, table, fit.shape, member * table.weights, "sampled_")
+                overlap = member @ reported + 1e-300
                 overlap /= overlap.sum(axis=1, keepdims=True)
                 parts.append(part.assign(sampled_overlap=(("sampled_component", "component"), overlap)))
+        if most := max(part.sizes.get("sampled_factor", 0) for part in parts):
+            parts = [
+                part.pad(sampled_factor=(0, most - part.sizes["sampled_factor"]), constant_values=0) for part in parts
+            ]
         sampled = xr.concat(parts, "sampled_component")
         return sampled.assign(sampled_weight=sampled["sampled_weight"] / sampled["sampled_weight"].sum())
 
@@ -151,14 +171,14 @@ class Ensemble(Sampler, JumpingChains):
             lambda chain: [chain._shortest(), *(chain._model.improve(fit, 50, 0.02) for fit in chain._draws[:4])]
         )
         result = cluster_result(
-            self._rows, [fit for fits in modes for fit in fits], {"method": "mce"}, len(self._forms)
+            self._rows, [fit for fits in modes for fit in fits], {"method": "mce"}, len(self._forms) * self._n_shapes
         )
         trace, probability, population = (
             xr.concat(self._traces, "draw"),
             self.order_probability(),
             self.population_lengths(),
         )
-        solved, naming = np.isfinite(population), np.log(len(self._forms))
+        solved, naming = np.isfinite(population), np.log(len(self._forms) * self._n_shapes)
         result = result.assign(
             order_probability=("order", probability),
             order_estimator="particle filter" if self._particles else "corrected message length",

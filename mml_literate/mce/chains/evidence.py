@@ -73,7 +73,9 @@ def filter_lengths(model: Model, fit: Fit, largest: int, size: int, rng: np.rand
 
 
 def affordable_particles(model: Model, fit: Fit, largest: int) -> int:
-    """How many particles a second or two will pay for; 0 if that is too few to trust."""
+    """How many particles a second or two will pay for; 0 if that is too few to trust, or a family has no sums."""
+    if not all(family.summable for family in model.families):
+        return 0
     n, numbers = len(model.weights), sum(values[0].size for e in fit.estimates for values in e.parameters)
     effort = n * (largest + 1) ** 3 / 3 * (numbers + 4) * (4 if model.form == "full" else 1)
     size = min(int(3e7 / effort), 1000)

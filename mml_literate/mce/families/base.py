@@ -15,6 +15,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ...core.lengths import Floats
+from .powers import Power
 
 # %% ../../../nbs/mce/families/01_base.ipynb #daad6173
 LOG_2PI = math.log(2 * math.pi)
@@ -25,7 +26,8 @@ class Attribute:
     """What is known of a column before the message. Values are modelled as ``(value - offset) / scale``.
 
     ``span`` is the width of the prior on a Gaussian mean, or the mean of the prior on a Poisson rate. If a few
-    wild values lie far outside the span, ``reach`` is the width that holds them too.
+    wild values lie far outside the span, ``reach`` is the width that holds them too. A Gaussian attribute is
+    first bent by its ``power``, if it has one.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Attribute:
     span: float = 1.0
     states: tuple[str, ...] = ()
     reach: float = 0.0
+    power: Power | None = None
 
 # %% ../../../nbs/mce/families/01_base.ipynb #cf895a39
 class Estimate(NamedTuple):
@@ -54,6 +57,7 @@ class Family(ABC):
     """
 
     dimension: ClassVar[str]
+    summable: ClassVar[bool] = True  # If not, `fit` is overridden, and cannot work from sums over rows.
 
     def __init__(self, attributes: Sequence[Attribute], values: Floats, prior: float = 1.0) -> None:
         self.attributes, self.prior = attributes, prior
@@ -72,13 +76,13 @@ class Family(ABC):
         """Estimate the classes in which the rows have the given shares, as (class, row)."""
         return self.estimate(self.statistics(share, previous))
 
-    @abstractmethod
     def statistics(self, share: Floats, previous: Estimate | None) -> Floats:
         """Sums over rows for each class. ``previous`` serves to fill in missing values."""
+        raise NotImplementedError
 
-    @abstractmethod
     def estimate(self, statistics: Floats) -> Estimate:
         """The estimate from statistics. Axes before that of the classes stand for separate mixtures."""
+        raise NotImplementedError
 
     @abstractmethod
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:

@@ -8,6 +8,7 @@ __all__ = ['cost_of_correlations', 'Scatters', 'CorrelatedGaussians']
 # %% ../../../nbs/mce/families/06_correlated.ipynb #2051d137
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -108,13 +109,17 @@ class CorrelatedGaussians(Gaussians):
         self, attributes: Sequence[Attribute], values: Floats, prior: float = 1.0, shared: bool = False
     ) -> None:
         super().__init__(attributes, values, prior, shared)
-        self._independent = Gaussians(attributes, values, prior, shared)
+        self._values = values
         self._sorted, self._pattern = self.x, None
         if not self.present.all():  # The kernels get the rows in an order that brings like gaps together.
             self._order = np.lexsort(np.packbits(self.present, axis=0))
             self._sorted, self._back = self.x.take(self._order, axis=1), np.argsort(self._order)
             self._pattern = np.r_[0, np.diff(np.isnan(self._sorted)).any(axis=0).cumsum()]
         self._identity, self._log_volume = np.eye(len(self.x)), _log_volume(len(self.x))
+
+    @cached_property
+    def _independent(self) -> Gaussians:
+        return Gaussians(self.attributes, self._values, self.prior, self.shared)
 
     def _start(self, share: Floats) -> Estimate:
         """Independent attributes, from which missing values are first filled in."""
@@ -125,6 +130,8 @@ class CorrelatedGaussians(Gaussians):
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
         k, d = centre.shape
         precision, no_blur, moments = np.empty((0, d, d)), np.zeros((d, d)), np.zeros((k, 3 + d, d))
+        if self.blur is not None:
+            moments[:, 3:] += (share @ self.blur.T)[:, None] * self._identity
         if self._pattern is not None and previous:
             share = share.take(self._order, axis=1)
             precision = previous.parameters[2].swapaxes(1, 2) @ previous.parameters[2]
@@ -173,6 +180,8 @@ class CorrelatedGaussians(Gaussians):
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         mean, _, root = parameters
+        if self.blur is not None:
+            lengths += (root**2).sum(axis=1) / 2 @ self.blur
         if self.shared and self._pattern is None and len(root) > 2 and (root == root[0]).all():
             # One change of coordinates makes the attributes independent in every class.
             scale = root[0].diagonal()
@@ -190,6 +199,17 @@ class CorrelatedGaussians(Gaussians):
         over_classes(add, len(mean), self.x.size)
         if self._pattern is not None:
             lengths += out.take(self._back, axis=1)
+
+    def peak_lengths(self, parameters: tuple[Floats, ...]) -> Floats:
+        mean, _, root = parameters
+        if self._pattern is None:
+            return (LOG_2PI / 2 - np.log(root.diagonal(0, 1, 2))).sum(axis=1, keepdims=True)
+        precision, out = root.swapaxes(1, 2) @ root, np.zeros((len(mean), self.x.shape[1]))
+        add_distances(0 * self._sorted, self._pattern, 0 * mean, root, precision, 0 * root, 0 * self.rounding, out)
+        return out.take(self._back, axis=1)
+
+    def precision_row(self, parameters: tuple[Floats, ...], a: int) -> Floats:
+        return np.einsum("jb,jbc->jc", parameters[2][:, :, a], parameters[2])
 
     def _products(self, deviation: Floats, variance: Floats) -> Floats:
         a, b = np.triu_indices(len(deviation))

@@ -105,17 +105,33 @@ class Gaussians(Family):
     """Independent Gaussian attributes. Parameters: means and variances, each as (class, attribute)."""
 
     dimension = "gaussian"
+    blur: Floats | None = None  # What the cell of each bent value adds to the variance of `rounding`.
 
     def __init__(
         self, attributes: Sequence[Attribute], values: Floats, prior: float = 1.0, shared: bool = False
     ) -> None:
         super().__init__(attributes, values, prior)
         self.shared, self.rounding = shared, self.step**2 / 12
+        if any(attribute.power for attribute in attributes):
+            self._bend(values)
         mean_cost = np.log(self.span) - LOG_2PI / 2
         sigma_cost = np.log(np.log(self.span / self.step * math.sqrt(12))) - math.log(math.pi) / 2
         self.terms = np.array([self.rounding, mean_cost, sigma_cost])
         reach = np.array([attribute.reach for attribute in attributes]) / self.scale
         self._further = np.log(np.maximum(reach / self.span, 1)) if reach.any() else None
+
+    def _bend(self, values: Floats) -> None:
+        self.blur, self._log_slope = np.zeros_like(self.x), np.zeros(self.x.shape[1])
+        for a, attribute in enumerate(self.attributes):
+            if power := attribute.power:
+                middle, width = power.cells(np.append(values[a], power.far), attribute.accuracy)
+                variance = (width / attribute.scale) ** 2 / 12
+                self.x[a], self.rounding[a] = (middle[:-1] - attribute.offset) / attribute.scale, variance[-1]
+                self.blur[a] = np.fmax(variance[:-1] - variance[-1], 0)
+                self._log_slope += np.where(self.present[a], np.log(width[:-1] / attribute.accuracy), 0)
+
+    def constant(self) -> Floats:
+        return super().constant() - (0 if self.blur is None else self._log_slope)
 
     def _cost_of_reach(self, mean: Floats, variance: Floats) -> Floats:
         """What the two halves of the prior add to the cost of each attribute."""
@@ -126,6 +142,8 @@ class Gaussians(Family):
     def _moments(self, share: Floats, centre: Floats, previous: Estimate | None) -> Floats:
         moments = np.zeros((len(share), 3, len(self.x)))
         over_classes(lambda j: _add_moments(self.x, centre[j], share[j], moments[j]), len(share), self.x.size)
+        if self.blur is not None:
+            moments[:, 2] += share @ self.blur.T
         return moments
 
     def statistics(self, share: Floats, previous: Estimate | None) -> Floats:
@@ -158,6 +176,17 @@ class Gaussians(Family):
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
         add_independent(self.x, parameters[0], parameters[1], self.rounding, lengths)
+        if self.blur is not None:
+            lengths += 0.5 / parameters[1] @ self.blur
+
+    def peak_lengths(self, parameters: tuple[Floats, ...]) -> Floats:
+        """The part of `add_lengths` that does not grow with a row's distance, as (class, row) or (class, 1)."""
+        each = (LOG_2PI + np.log(parameters[1])) / 2
+        return each.sum(axis=1, keepdims=True) if self.present.all() else each @ self.present
+
+    def precision_row(self, parameters: tuple[Floats, ...], a: int) -> Floats | None:
+        """Row ``a`` of each class's inverse covariance; None if the attributes are independent."""
+        return None
 
     def scores(self, parameters: tuple[Floats, ...], j: int) -> tuple[Floats, Floats]:
         deviation = self.x - parameters[0][j, :, None]
@@ -170,6 +199,9 @@ class Gaussians(Family):
     def embedding(self) -> Floats:
         """Wild values are drawn in by a logarithm, lest they drown all other distances."""
         x, far = np.nan_to_num(self.x), 2 * self.span[:, None]
+        for a in (a for a, attribute in enumerate(self.attributes) if attribute.power and self.present[a].any()):
+            seen = x[a, self.present[a]].clip(-far[a], far[a])
+            x[a] = (x[a] - seen.mean()) * self.present[a] / math.sqrt(seen.var() + self.rounding[a])
         if not (np.abs(x) > far).any():
             return x
         return np.clip(x, -far, far) * (1 + np.log(np.maximum(np.abs(x) / far, 1)))

@@ -16,9 +16,10 @@ from ...core.running import checkpoint
 from ..families.base import Attribute
 from ..families.histogram import fit_histogram
 from ..families.rules import Ruled, find_rules
-from .mixture import Aside, Fit, Model, Table, shortest
+from .mixture import PLAIN, Aside, Fit, Model, Shape, Table, is_shared, shortest
 from .search import search
 from .shaking import shaken
+from .shapes import reshaped, search_shapes
 
 # %% ../../../nbs/mce/fitting/05_columns.ipynb #44a2e5fb
 _PARENTS = 100
@@ -111,8 +112,9 @@ def _ways(table: Table) -> tuple[list[list[Aside]], list[Aside]]:
 # %% ../../../nbs/mce/fitting/05_columns.ipynb #0b0fd759
 def _changed(table: Table, ways: Sequence[Sequence[Aside]], fit: Fit) -> Fit:
     """The fit after one round of changes to what is set aside."""
-    model = Model(table.without(fit.asides), fit.form)
-    share, steps = model.assign(fit)[1], 3 if np.isnan(table.values[: table.n_gaussian]).any() else 1
+    model, table = Model(table.seen_by(fit), fit.form), table.shaped(fit.shape)
+    settles = np.isnan(table.values[: table.n_gaussian]).any() or fit.shape.heavy or fit.form == "factor"
+    share, steps = model.assign(fit)[1], 3 if settles else 1
     for own in ways:
         for way in (None, *own):
             checkpoint()
@@ -129,50 +131,63 @@ def _changed(table: Table, ways: Sequence[Sequence[Aside]], fit: Fit) -> Fit:
 # %% ../../../nbs/mce/fitting/05_columns.ipynb #807defad
 def _useful(forms: Sequence[str], table: Table) -> Sequence[str]:
     """The forms that still differ from each other on what is left of a table."""
-    return [form for form in forms if form == "diagonal" or table.n_gaussian > form.endswith("full")] or forms
+    return [form for form in forms if form == "diagonal" or table.n_gaussian > (not form.endswith("diagonal"))] or forms
 
 
 def _contenders(fits: Sequence[Fit], best: Fit) -> list[Fit]:
     """The best fit; and that of the other unshared form, if it trails by less than the cost of a class."""
-    others = [fit for fit in fits if fit.form != best.form and not fit.form.startswith("shared")]
+    others = [fit for fit in fits if fit.form != best.form and not is_shared(fit.form) and fit.shape == best.shape]
     near = [
         fit for fit in others if set(fit.asides) == set(best.asides) and fit.length < best.length + best.cost / best.k
     ]
     return [best, shortest(near)] if near else [best]
 
 
+_WORTH_A_VISIT = 3.0  # Nits that a new shape must save, since it sends the search round again.
+
+
 def search_columns(
     table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> list[Fit]:
-    """As `search`, and with a choice of what to set aside. The fits differ in their ``asides``."""
-    fits, searched = list[Fit](), set[frozenset[Aside]]()
+    """As `search_shapes`, and with a choice of what to set aside. The fits differ in their ``asides``."""
+    fits, searched = list[Fit](), set[tuple[frozenset[Aside], Shape]]()
 
-    def run(asides: Sequence[Aside], known: Fit | None = None) -> Fit:
-        left, share = table.without(asides), 0.6 * 0.4 ** len(searched) * (known is None)
-        searched.add(frozenset(asides))
-        useful = _useful(forms, left)
-        if known and known.form not in useful:
-            known = Model(left, useful[-1]).improve(Model(left, known.form).assign(known)[1], 3)
-        found = search(left, useful, orders, rng, lambda amount: advance(share * amount), known)
+    def keep(found: Sequence[Fit]) -> Fit:
         fits.extend(found)
+        searched.add((frozenset(found[0].asides), shortest(found).shape))
         return shortest(found)
 
-    starts, (ways, lean) = [run(())], _ways(table)
+    def start(asides: Sequence[Aside], share: float) -> Fit:
+        left = table.without(asides)
+        return keep(search_shapes(left, _useful(forms, left), orders, rng, lambda amount: advance(share * amount)))
+
+    def revisit(known: Fit) -> Fit:
+        left = table.seen_by(known)
+        if known.form not in (useful := _useful(forms, left)):
+            known = Model(left, useful[-1]).improve(Model(left, known.form).assign(known)[1], 3)
+        return keep(search(left, useful, orders, rng, lambda amount: None, known))
+
+    starts, (ways, lean) = [start((), 0.6)], _ways(table)
     if lean and table.without(lean).attributes:
-        starts.append(run(lean))
+        starts.append(start(lean, 0.24))
     changeable = ways if len(ways) <= _WIDEST else []
 
+    def changed(fit: Fit) -> Fit:
+        fit = _changed(table, changeable, fit)
+        other = reshaped(table.without(fit.asides), fit) if fit.shape != PLAIN else fit
+        return other if other.length < fit.length - _WORTH_A_VISIT else fit
+
     def settled(best: Fit) -> Fit:
-        while frozenset(best.asides) not in searched:
-            best = _changed(table, changeable, run(best.asides, best))
+        while (frozenset(best.asides), best.shape) not in searched:
+            best = changed(revisit(best))
         return best
 
-    best = settled(shortest([_changed(table, changeable, fit) for fit in starts]))
-    if not best.form.startswith("shared"):
-        left = table.without(best.asides)
+    best = settled(shortest([changed(fit) for fit in starts]))
+    if not is_shared(best.form):
+        left = table.seen_by(best)
         moved = shortest([shaken(Model(left, fit.form), fit, orders, rng) for fit in _contenders(fits, best)])
         if moved.length < best.length - 0.5:
-            best = settled(_changed(table, changeable, run(moved.asides, moved)))
+            best = settled(changed(revisit(moved)))
     if orders[0] == 1 and changeable:
         nothing = table.without([own[0] for own in ways])
         fits.append(Model(nothing, _useful(forms, nothing)[0]).improve(table.weights[None], 1))

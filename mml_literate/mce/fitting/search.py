@@ -13,11 +13,11 @@ import numpy as np
 
 from ...core.lengths import Floats
 from ...core.running import thread_map
-from .mixture import Fit, Model, Table, normalise, shortest
-from .starts import k_means, splits
+from .mixture import Fit, Model, Table, is_shared, normalise, shortest
+from .starts import k_means, nearest, splits
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #d520a42a
-_SKETCH = 4000
+_SKETCH, _KNOWN_KEPT = 4000, 50
 
 
 def sketch_of(table: Table, rng: np.random.Generator) -> Table:
@@ -27,6 +27,8 @@ def sketch_of(table: Table, rng: np.random.Generator) -> Table:
     points, weights = table.points, table.weights
     remoteness = weights * (((points - weights @ points / weights.sum()) ** 2).sum(axis=1) + 1e-12)
     chance = np.minimum(_SKETCH / 2 * (weights / weights.sum() + remoteness / remoteness.sum()), 1)
+    if table.known is not None:  # Every known class must be seen, however few its rows.
+        chance = np.maximum(chance, np.minimum(_KNOWN_KEPT / np.bincount(table.known + 1)[table.known + 1], 1))
     rows = np.flatnonzero(rng.random(len(chance)) < chance)
     return table.take(rows, weights[rows] / chance[rows])
 
@@ -51,6 +53,10 @@ def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
     worst = math.ceil((len(row_lengths) - 1) * (1 - 0.2 / fit.k))
     yield _divided(share, share * (row_lengths >= np.partition(row_lengths, worst)[worst]))
     yield model.hard(k_means(table.points, model.weights, fit.k + 1, rng, 3)[0], fit.k + 1)
+    if table.known is not None and table.known.max() == fit.k:  # A class for each name, grown from its own rows.
+        named = model.hard(table.known, fit.k + 1)
+        centres = named @ table.points / named.sum(axis=1, keepdims=True)
+        yield model.hard(np.where(table.known < 0, nearest(table.points, centres), table.known), fit.k + 1)
 
 
 def _fewer(model: Model, fit: Fit) -> Iterator[Floats]:
@@ -135,14 +141,16 @@ def search(
     rng: np.random.Generator,
     advance: Callable[[float], None],
     known: Fit | None = None,
+    rival: Fit | None = None,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
     ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
+    The climb stops when it cannot hope to beat a ``rival`` from another search.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
-    scouts = [f"shared_{form}" for form in forms if table.n_gaussian and not form.startswith("shared")]
+    scouts = [f"shared_{form}" for form in forms if table.n_gaussian and not is_shared(form)]
     ladders = [_Ladder(table, sketch, form, rng.spawn(1)[0]) for form in dict.fromkeys([*forms, *scouts])]
     threaded = table.values.size > 50_000
 
@@ -153,7 +161,7 @@ def search(
     for k in range(1, 1 if known else orders[-1]):
         if k >= orders[0]:
             best = shortest(found())
-            climbing = [ladder for ladder in climbing if ladder.promising(k, best)]
+            climbing = [ladder for ladder in climbing if ladder.promising(k, shortest([best, rival or best]))]
         if not climbing:
             break
         _climb(climbing, k, best.length if k >= orders[0] else math.inf, threaded)
@@ -163,6 +171,8 @@ def search(
     previous = math.inf
     while (best := shortest(found())).length < previous - 0.5 and orders[-1] > 1:
         previous = best.length
+        if rival and best.length > rival.length + rival.cost:
+            return found()
         _revisit(ladders, best, threaded)
     leader = ladders[forms.index(best.form)]
     leader.keep(leader.model.improve(best, 1000, 1e-4))
