@@ -23,6 +23,7 @@ from ..core.tables.missing_codes import warn_of_codes
 from ..core.tables.text_columns import from_text
 from .families.base import Attribute
 from .families.discrete import states_length
+from .families.gaussian import least_span
 from .fitting.mixture import FAMILIES, Fit, Model, Table, shortest
 from .fitting.rounded import numbers_are_shorter
 
@@ -69,7 +70,7 @@ def _attribute(name: str, kind: str, x: Floats, weights: Floats, accuracy: float
     unit = (x - x.min()) / width
     mean = float(np.average(unit, weights=weights))
     sd = math.sqrt(np.average((unit - mean) ** 2, weights=weights) + (step / width) ** 2 / 12) * width
-    span = max(width, 5 * sd * (1 + 12 / max(len(np.unique(x)), 2)))
+    span = max(width, least_span(sd, len(np.unique(x))))
     if reach * 1e-100 > sd:  # Its square would overflow.
         raise ValueError(f"Column {name!r} has a value {reach:.3g} away from the others; if it means missing, use NaN.")
     offset, reach = float(x.min()) + mean * width, 0.0 if kept.all() else reach

@@ -192,6 +192,10 @@ class FactorGaussians(Gaussians):
             factors = np.einsum("ifg,gi->fi", doubt, pulled) if self._gaps else doubt @ pulled
             out -= np.einsum("fi,fi->i", factors, pulled) / 2
 
+    def factors(self, parameters: tuple[Floats, ...]) -> Floats:
+        """Each row's place along the factors, as (row, factor), give or take a change of basis."""
+        return np.nan_to_num(self._rows) @ self._inner(parameters, False)[0]
+
     def precision_row(self, parameters: tuple[Floats, ...], a: int) -> Floats:
         pull, inner = self._inner(parameters, False)
         return (np.arange(len(pull)) == a) / parameters[1] - pull @ np.linalg.solve(inner, pull[a])

@@ -12,7 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import gammaln
 
-from ...core.lengths import Floats
+from ...core.lengths import Floats, Integers
 from ...core.running import kernel
 from ...core.vector import vector_log
 from .base import Estimate, Family
@@ -20,22 +20,21 @@ from .dispersed_counts import least_on_grid
 from .gaussian import Gaussians
 
 # %% ../../../nbs/mce/families/14_tails.ipynb #ea6f9dc2
-def _tail_constant(nu: Floats, p: Floats | int) -> Floats:
+def _tail_constant(nu: Floats | float, p: Integers | int) -> Floats:
     return gammaln(nu / 2) - gammaln((nu + p) / 2) + p / 2 * np.log(nu / 2)
 
 
-def tail_lengths(distance: Floats, nu: float, p: Floats | int) -> Floats:
+def tail_lengths(distance: Floats, nu: float, p: Integers | int) -> Floats:
     """What squared distances in ``p`` dimensions add to the length at a Gaussian's peak. ``nu`` may be infinite."""
     if math.isinf(nu):
         return distance / 2
-    constant = _tail_constant(np.array(nu), np.arange(np.max(p) + 1.0))[p]
+    constant = _tail_constant(nu, p) if isinstance(p, int) else _tail_constant(nu, np.arange(p.max() + 1))[p]
     return (nu + p) / 2 * np.log1p(distance / nu) + constant
 
 # %% ../../../nbs/mce/families/14_tails.ipynb #1f4f5b1f
 _SPACING = 0.35
 _GRID = np.exp(np.arange(0, 4.6, _SPACING))
 _NEGLIGIBLE = 1e-6  # A share too small to move the degrees of freedom.
-_FIRST_STEPS = 3  # From a Gaussian's estimate, which the tails have inflated.
 
 
 @kernel
@@ -74,7 +73,8 @@ class Students(Family):
         if mean is not parameters[0]:
             peak, distance = self.inner.peak_lengths(parameters[:-1]), np.zeros((len(parameters[0]), len(self._p)))
             self.inner.add_lengths(parameters[:-1], distance)
-            distance = 2 * np.maximum(distance - peak, 0)
+            distance -= peak
+            distance += np.abs(distance)  # Twice the excess; or 0, if rounding error has made that negative.
             self._last = parameters[0], peak, distance
         return peak, distance
 
@@ -101,13 +101,14 @@ class Students(Family):
 
     def fit(self, share: Floats, previous: Estimate | None) -> Estimate:
         estimate = self._step(share, previous)
-        for _ in range(0 if previous or np.isinf(estimate.parameters[-1]).all() else _FIRST_STEPS):
-            estimate = self._step(share, estimate)
-        return estimate
+        # A first estimate is a Gaussian's, which any tails have inflated.
+        return estimate if previous or np.isinf(estimate.parameters[-1]).all() else self._step(share, estimate)
 
     def add_lengths(self, parameters: tuple[Floats, ...], lengths: Floats) -> None:
-        for out, peak, distance, nu in zip(lengths, *self._distances(parameters), parameters[-1], strict=True):
-            out += peak + tail_lengths(distance, nu, self._p)
+        peak, distance = self._distances(parameters)
+        for out, own, nu in zip(lengths, distance, parameters[-1].tolist(), strict=True):
+            out += tail_lengths(own, nu, self._p if len(self._constants) > 1 else int(self._p[0]))
+        lengths += peak
 
     def constant(self) -> Floats:
         return self.inner.constant()

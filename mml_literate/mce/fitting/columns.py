@@ -19,7 +19,7 @@ from ..families.rules import Ruled, find_rules
 from .mixture import PLAIN, Aside, Fit, Model, Shape, Table, is_shared, shortest
 from .search import search
 from .shaking import shaken
-from .shapes import reshaped, search_shapes
+from .shapes import first_search, reshaped, search_shapes
 
 # %% ../../../nbs/mce/fitting/05_columns.ipynb #44a2e5fb
 _PARENTS = 100
@@ -149,7 +149,7 @@ _WORTH_A_VISIT = 3.0  # Nits that a new shape must save, since it sends the sear
 def search_columns(
     table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> list[Fit]:
-    """As `search_shapes`, and with a choice of what to set aside. The fits differ in their ``asides``."""
+    """As `search`, and with a choice of shape and of what to set aside. The fits differ in ``shape`` and ``asides``."""
     fits, searched = list[Fit](), set[tuple[frozenset[Aside], Shape]]()
 
     def keep(found: Sequence[Fit]) -> Fit:
@@ -159,7 +159,7 @@ def search_columns(
 
     def start(asides: Sequence[Aside], share: float) -> Fit:
         left = table.without(asides)
-        return keep(search_shapes(left, _useful(forms, left), orders, rng, lambda amount: advance(share * amount)))
+        return keep(first_search(left, _useful(forms, left), orders, rng, lambda amount: advance(share * amount)))
 
     def revisit(known: Fit) -> Fit:
         left = table.seen_by(known)
@@ -182,7 +182,12 @@ def search_columns(
             best = changed(revisit(best))
         return best
 
-    best = settled(shortest([changed(fit) for fit in starts]))
+    best, begun = min(((_changed(table, changeable, fit), fit) for fit in starts), key=lambda pair: pair[0].length)
+    left, own = table.without(begun.asides), [fit for fit in fits if fit.asides == begun.asides]
+    fits.extend(shaped := search_shapes(left, own, _useful(forms, left), orders, rng))
+    if shortest([begun, *shaped]) is not begun:
+        best = shortest([best, _changed(table, changeable, shortest(shaped))])
+    best = settled(best)
     if not is_shared(best.form):
         left = table.seen_by(best)
         moved = shortest([shaken(Model(left, fit.form), fit, orders, rng) for fit in _contenders(fits, best)])

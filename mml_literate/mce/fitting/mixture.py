@@ -77,9 +77,9 @@ class Shape(NamedTuple):
     heavy: bool = False
 
     def cost(self, d: int) -> float:
-        """The length of naming the bent attributes among ``d``, and of stating their powers."""
+        """The length of saying what kind of shape it is, which of ``d`` attributes are bent, and by what powers."""
         naming = math.log(d) + float(log_binomial(d, len(self.powers))) if self.powers else 0.0
-        return naming + sum(power.cost for _, power in self.powers)
+        return naming + math.log(3) * (self != PLAIN) + sum(power.cost for _, power in self.powers)
 
 
 PLAIN = Shape()
@@ -282,6 +282,12 @@ class Model:
         self._stated = cost_of_naming(table.asides, d) + sum(aside.length - aside.misfit for aside in table.asides)
         self._stated += table.shape.cost(table.n_gaussian)
         self._least = min(1.0, float(self.weights.min())) / 2
+
+    @property
+    def gaussians(self) -> Gaussians | None:
+        """The family of the Gaussian attributes, without any tails."""
+        own = (family.inner if isinstance(family, Students) else family for family in self.families)
+        return next((family for family in own if isinstance(family, Gaussians)), None)
 
     def _labels(self, sizes: Floats) -> tuple[Floats, Floats, Floats]:
         """The classes' shares; the cost of those and of k; and the length of naming each row's class."""

@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ...core.lengths import Floats
+from ...core.lengths import Floats, Integers
 from ...core.running import thread_map
+from ..families.factors import FactorGaussians
 from .mixture import Fit, Model, Table, is_shared, normalise, shortest
 from .starts import k_means, nearest, splits
 
@@ -37,6 +38,12 @@ def _divided(share: Floats, moved: Floats) -> Floats:
     return np.vstack([share - moved, moved.sum(axis=0)])
 
 
+def _parted(share: Floats, j: int, rows: Integers) -> Floats:
+    moved = np.zeros_like(share)
+    moved[j, rows] = share[j, rows]
+    return _divided(share, moved)
+
+
 def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
     """Shares with one class more than the fit."""
     share, row_lengths = normalise(model.lengths(fit), model.weights)
@@ -47,9 +54,13 @@ def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
     ways = [(j, rows, splits(table.points.take(rows, axis=0), table.n_gaussian)) for j, rows in members]
     for way, count in enumerate((2, 1)):
         for j, rows, found in sorted(ways, key=lambda item: -item[2][way][0])[:count]:
-            moved, side = np.zeros_like(share), rows[found[way][1]]
-            moved[j, side] = share[j, side]
-            yield _divided(share, moved)
+            yield _parted(share, j, rows[found[way][1]])
+    family = model.gaussians
+    if isinstance(family, FactorGaussians) and (factors := family.factors(fit.estimates[0].parameters)).size:
+        # A factor may be standing in for the gap between two classes.
+        gaps = [(j, rows, *splits(factors[rows], factors.shape[1])[0]) for j, rows in members]
+        for j, rows, _, side in sorted(gaps, key=lambda item: -item[2])[:1]:
+            yield _parted(share, j, rows[side])
     worst = math.ceil((len(row_lengths) - 1) * (1 - 0.2 / fit.k))
     yield _divided(share, share * (row_lengths >= np.partition(row_lengths, worst)[worst]))
     yield model.hard(k_means(table.points, model.weights, fit.k + 1, rng, 3)[0], fit.k + 1)
@@ -97,12 +108,14 @@ class _Ladder:
     def more(self, k: int) -> Iterator[Floats]:
         return filter(self.sketch.fills, _more(self.sketch, self.fits[k], self.rng))
 
-    def promising(self, k: int, best: Fit) -> bool:
+    def promising(self, k: int, best: Fit, rival: Fit | None) -> bool:
         """Whether to climb past ``k``: a recent rung gained, at a pace that could overtake the best fit."""
         if k <= 3:
             return True
         lengths = np.minimum.accumulate([self.fits[rung].length for rung in range(1, k + 1)])
         gain = lengths[-4] - lengths[-1]
+        if rival and lengths[-1] - rival.length > gain * max(2, (rival.k - k) / 3):
+            return False
         return bool(gain > 0 and (k <= best.k + 1 or lengths[-1] - best.length < 2 * gain))
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #17c9bef3
@@ -142,11 +155,12 @@ def search(
     advance: Callable[[float], None],
     known: Fit | None = None,
     rival: Fit | None = None,
+    rounds: int = 1000,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
     ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
-    The climb stops when it cannot hope to beat a ``rival`` from another search.
+    The climb stops when it cannot hope to beat a ``rival`` from another search. ``rounds`` caps the revisits.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
@@ -161,19 +175,23 @@ def search(
     for k in range(1, 1 if known else orders[-1]):
         if k >= orders[0]:
             best = shortest(found())
-            climbing = [ladder for ladder in climbing if ladder.promising(k, shortest([best, rival or best]))]
+            climbing = [ladder for ladder in climbing if ladder.promising(k, best, rival)]
         if not climbing:
             break
         _climb(climbing, k, best.length if k >= orders[0] else math.inf, threaded)
         advance(0.9 * 12 / ((k + 11) * (k + 12)))
     if known:
         ladders[forms.index(known.form)].keep(known)
-    previous = math.inf
-    while (best := shortest(found())).length < previous - 0.5 and orders[-1] > 1:
-        previous = best.length
-        if rival and best.length > rival.length + rival.cost:
+    revisited = ladders
+    for _ in range(rounds if orders[-1] > 1 else 0):
+        if (best := shortest(found())).length > (rival.length + rival.cost / rival.k if rival else math.inf):
             return found()
-        _revisit(ladders, best, threaded)
+        _revisit(revisited, best, threaded)
+        # A form that trails by the whole first part, from the leader's own classes, will not catch up.
+        revisited = [each for each in revisited if shortest([*each.fits.values()]).length < best.length + best.cost]
+        if shortest(found()).length >= best.length - 0.5:
+            break
+    best = shortest(found())
     leader = ladders[forms.index(best.form)]
     leader.keep(leader.model.improve(best, 1000, 1e-4))
     return found()

@@ -48,7 +48,8 @@ def shaken(model: Model, fit: Fit, orders: range, rng: np.random.Generator) -> F
     table, best, failures = model.table, fit, 0
     width = sum(0.3 if attribute.states else 1 for attribute in table.attributes)
     width += table.n_gaussian**2 / 8 * fit.form.endswith("full")
-    for _ in range(int(_EFFORT / (10 * fit.k * (len(table.weights) + 200) * (width + 10)))):
+    width = (width + 10) * (1 + fit.shape.heavy + bool(fit.shape.powers) / 2)
+    for _ in range(int(_EFFORT / (10 * fit.k * (len(table.weights) + 200) * width))):
         change, failures = int(rng.choice([-1, 0, 0, 0, 1])), failures + 1
         if failures > _PATIENCE * best.k**2:
             break
