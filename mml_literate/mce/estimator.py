@@ -14,6 +14,7 @@ import xarray as xr
 
 from ..core.lengths import Floats, Integers
 from .cluster_function import cluster
+from .drawing import sample
 from .groups import with_groups
 from .result import predict
 
@@ -63,15 +64,23 @@ class MMLMixture(ClusterMixin, BaseEstimator):
 
     def _checked(self, X: Any, reset: bool) -> Any:
         if isinstance(X, pd.DataFrame):
+            if not reset and not hasattr(self, "feature_names_in_"):  # Fitted without names: match by position.
+                return validate_data(self, X, reset=False, skip_check_array=True).set_axis(
+                    self.result_["column"].values, axis=1
+                )
             return validate_data(self, X, reset=reset, skip_check_array=True)
         return validate_data(self, X, reset=reset, ensure_all_finite="allow-nan")
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Find the classes. ``y`` is ignored."""
+    def _rng(self) -> Any:
+        rng = self.random_state
+        return rng.randint(2**31 - 1) if isinstance(rng, np.random.RandomState) else rng
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, known: Any = None) -> Self:
+        """Find the classes. ``y`` is ignored; ``known`` gives the class of some rows, as in `mml_literate.cluster`."""
         options = self.get_params()
-        rng = options.pop("random_state")
-        rng = rng.randint(2**31 - 1) if isinstance(rng, np.random.RandomState) else rng
-        self.result_ = cluster(self._checked(X, True), weights=sample_weight, rng=rng, progress=False, **options)
+        options["rng"] = self._rng()
+        del options["random_state"]
+        self.result_ = cluster(self._checked(X, True), weights=sample_weight, known=known, progress=False, **options)
         self.labels_, self.weights_ = self.result_["label"].values, self.result_["weight"].values
         self.n_classes_, self.message_length_ = int(self.result_["n_classes"]), float(self.result_["message_length"])
         return self
@@ -103,6 +112,12 @@ class MMLMixture(ClusterMixin, BaseEstimator):
     def score_samples(self, X: Any) -> Floats:
         """The log density of each row."""
         return self._predicted(X)["log_density"].values
+
+    def sample(self, n_samples: int = 1) -> tuple[pd.DataFrame, Integers]:
+        """New rows, and the class of each."""
+        check_is_fitted(self)
+        rows = sample(self.result_, n_samples, self._rng())
+        return rows.reset_index(drop=True), rows.index.to_numpy()
 
     def score(self, X: Any, y: Any = None) -> float:
         """The mean log density of the rows."""

@@ -54,9 +54,12 @@ def _beside(options: dict[str, Any]) -> tuple[str, list[str]]:
     return "", []
 
 
+_ROLES = ("weights", "known")  # The options of `cluster` that name a column.
+
+
 def _read(arguments: Namespace) -> pd.DataFrame:
     data, options = contents(sys.stdin.buffer if arguments.file == "-" else arguments.file), _options(arguments, "read")
-    asked = [*arguments.column, str(arguments.index), getattr(arguments, "method.weights", "")]
+    asked = [*arguments.column, str(arguments.index), *(getattr(arguments, f"method.{each}", "") for each in _ROLES)]
     asked += getattr(arguments, "method.by", []) + _beside(_options(arguments, "method"))[1]
     while True:
         try:
@@ -84,12 +87,12 @@ def _run(table: pd.DataFrame, arguments: Namespace) -> tuple[pd.DataFrame, xr.Da
         options |= {role: data[beside]} if role else {}
         values = data.drop(columns=beside)
         return data, mml_literate.segment(values.iloc[:, 0] if values.shape[1] == 1 else values, **options)
-    if "weights" in options:
-        options["weights"] = _match(options["weights"], names)
-        columns += [options["weights"]] * bool(columns)
+    for role in (role for role in _ROLES if role in options):
+        options[role] = _match(options[role], names)
+        columns += [options[role]] * bool(columns)
     if "types" in options:
         options["types"] = {_match(column, names): kind for column, kind in options["types"]}
-    keep = [*options.get("types", []), options.get("weights", "")]
+    keep = [*options.get("types", []), *(options.get(role, "") for role in _ROLES)]
     return table, mml_literate.cluster(as_labelled(table, columns, index, keep), **options)
 
 # %% ../../../nbs/io/cli/04_command.ipynb #a032ad0c

@@ -153,6 +153,7 @@ def make_parser() -> ArgumentParser:
             add("--schedule", "NAME", "how the method mce anneals its chains")
             add("--n-draws", "N", "the draws that the method mce takes from each chain", type=int)
             add("--weights", "NAME", "the column with the weight of each row")
+            add("--known", "NAME", "the column with the class of some rows, and blanks elsewhere")
         add("--accuracy", "STEP", "the step to which values were recorded (default: detected)", type=float)
         add("--method", "NAME", "the search (default: auto)")
         add("--seed", "N", "the seed of the random numbers (default: 0)", "rng", type=int)
@@ -175,7 +176,7 @@ _FLAGS = {
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
-    "|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
+    "|known|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 

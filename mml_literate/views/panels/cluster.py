@@ -18,6 +18,7 @@ from ...core.checks import check_count
 from ...core.columns import as_frame
 from ...mce.result import stored_attributes
 from ...mce.samplers import Ensemble
+from ..cluster_sentences import disagreement
 from .base import example_name, given_result
 from .cluster_picture import Classes, data_of
 from .controls import InPicture, Ladder, button, menu, reveal
@@ -95,11 +96,20 @@ def _odds(orders: xr.DataArray) -> str:
 
 # %% ../../../nbs/views/panels/13_cluster.ipynb #e901680a
 _EXAMPLES = ("generated", "penguins")
-_FOR_CHAINS = ("max_classes", "covariance", "types", "accuracy", "weights", "rng")
+_FOR_CHAINS = ("max_classes", "covariance", "types", "accuracy", "weights", "known", "rng")
 
 
 def _numbers(row: Any) -> dict[str, float]:
     return {str(name): float(value) for name, value in dict(row).items()}
+
+
+_MOST_KNOWN = 50
+
+
+def _partly_labelled(data: Any) -> list[str]:
+    """The columns that could name the class of some rows: they have gaps, and few values."""
+    columns = data.items() if isinstance(data, pd.DataFrame) else ()
+    return [str(name) for name, column in columns if column.hasnans and 0 < column.nunique() <= _MOST_KNOWN]
 
 
 class ClusterPanel(LivePanel):
@@ -108,6 +118,7 @@ class ClusterPanel(LivePanel):
     The controls are ``view`` ("best" or "chains"), ``temperature``, and the columns ``x`` and ``y`` to plot. The
     examples add ``data``, and ``overlap`` for the generated one. Two more are moved in the picture: ``points``, a list
     of added rows, each a dict of values by column; and ``centres``, which gives such a dict for each class moved.
+    A table in which a column could name the class of some rows adds ``known``, to choose that column.
 
     Parameters
     ----------
@@ -144,6 +155,9 @@ class ClusterPanel(LivePanel):
             controls["data"] = menu("data", _EXAMPLES, example)
             controls["overlap"] = Ladder("overlap (sd)", [each / 20 for each in range(3, 25)], 0.7)
             rows.insert(0, ["data", "overlap"])
+        elif "known" not in self._options and (partial := _partly_labelled(self.data)):
+            controls["known"] = menu("known classes", [("none", ""), *zip(partial, partial, strict=True)], "")
+            rows[0].append("known")
         self._steps = 0
         super().__init__(controls, rows)
 
@@ -188,7 +202,8 @@ class ClusterPanel(LivePanel):
         """The best mixture of the data. ``plain`` is the data without the points added."""
         before = self._given or self._call(MML.dot("cluster"), plain, **options)
         best = self._call(MML.dot("cluster"), data, **options) if self["points"] else before
-        self._note, self._beside = _odds(best.value["order_probability"]), [_order_plot(best.value)]
+        self._note = disagreement(best.value) or _odds(best.value["order_probability"])
+        self._beside = [_order_plot(best.value)]
         if self["points"]:
             self._note += f" Your points add {best.value['message_length'] - before.value['message_length']:.2f} nits."
         self._classes = self._pictured(best.value)
@@ -208,7 +223,7 @@ class ClusterPanel(LivePanel):
 
     def _search(self) -> Expression:
         steps, self._steps = self._steps, 0
-        if self._moved & {"data", "overlap", "points"}:
+        if self._moved & {"data", "overlap", "points", "known"}:
             self._run = None
         if "data" in self._moved and "points" not in self._moved:
             self.controls["points"].value = []
@@ -218,6 +233,8 @@ class ClusterPanel(LivePanel):
         if self._moved == {"centres"} and self.result is not None:
             return self._found
         plain, options = self._table()
+        if "known" in self.controls and self["known"]:
+            options = options | {"known": self["known"]}
         self.data, given = plain.value, {name: as_expression(name, each) for name, each in options.items()}
         data = self._call(imported(with_rows), plain, self["points"]) if self["points"] else plain
         self._found = self._best(data, plain, given) if self["view"] == "best" else self._chains(data, given, steps)

@@ -16,7 +16,9 @@ import xarray as xr
 
 from ...core.results import load_labels
 from ...mce.result import predict, stored_attributes
-from ..cluster import _chosen_columns
+from ...mce.shaped import stored_powers
+from ..cluster import _chosen_columns, _outline
+from ..cluster_summary import row_shares
 from .live import Gesture
 from .scene import Axis, Bar, Handles, Layer, Mark, Plot, around
 from ..style import PALETTE
@@ -37,12 +39,13 @@ def data_of(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, Any]]:
         },
         "covariance": str(result["covariance"].item()),
     }
+    if "known_label" in result:
+        options["known"] = np.r_[result["known_class"].values, [""]][result["known_label"].values].tolist()
     return pd.DataFrame(columns, load_labels(result["observation"])), options
 
 # %% ../../../nbs/views/panels/12_cluster_picture.ipynb #39dbfff5
 _MOST_POINTS = 2000
 _COLOURS = PALETTE[:6] + ("",)  # Black would be lost on a dark page, so that class has the colour of the text.
-_TURN = np.linspace(0, 2 * np.pi, 48)
 Centres = Mapping[int, Mapping[str, float]]
 
 
@@ -84,27 +87,32 @@ class Classes:
             means[j, [self.gaussian.index(name) for name in centre]] = list(centre.values())
         return means
 
-    def _outline(self, j: int, mean: Any, colour: str) -> Mark:
+    def _moved(self, means: Any) -> xr.Dataset:
+        """The result with its classes at these means. A bent class moves as far as the image of its mean does."""
+        result, before, after = self.result, self.result["mu"].values.copy(), means.copy()
+        for name, power in stored_powers(result).items():
+            a = self.gaussian.index(name)
+            before[:, a], after[:, a] = power.bend(before[:, a]), power.bend(after[:, a])
+        stated = "location" if "location" in result else "mu"
+        return result.assign({stated: result[stated] + (after - before)})
+
+    def _outline(self, result: xr.Dataset, j: int, colour: str) -> Mark:
         """Two standard deviations about a class's centre."""
-        columns = [self.gaussian.index(name) for name in self.names]
-        centre, reach = mean[columns], 2 * self.result["sigma"].values[j, columns]
-        if len(columns) == 1:
-            return Mark("rules", centre[0] + reach[0] * np.array([-1, 1]), colour=colour, size=1, dash="dashed")
-        rho = self.result["correlation"].values[j, columns[0], columns[1]] if "correlation" in self.result else 0
-        x, y = centre[:, None] + reach[:, None] * np.cos([_TURN, _TURN + np.arccos(np.clip(rho, -1, 1))])
-        return Mark("line", x, y, colour, size=1.5)
+        x, *y = _outline(result, j, self.names)
+        return Mark("line", x, y[0], colour, size=1.5) if y else Mark("rules", x, colour=colour, size=1, dash="dashed")
 
     def layer(self, centres: Centres, added: Sequence[Mapping[str, float]], note: str) -> Layer:
         """The rows and classes with some centres moved. The ``added`` rows are picked out."""
-        result, weights = self.result, self.result["weight"].values
+        result, weights = self.result, row_shares(self.result)
         means = self._means(centres) if self.round or centres else None
+        shown = self._moved(means) if centres else result
         label, bars = (
             result["label"].values,
             [Bar("as found", result["first_part"].item(), result["second_part"].item())],
         )
         moved = Bar("these classes", bars[0].first, bars[0].second)
         if centres:
-            after = predict(result.assign(mu=(result["mu"].dims, means)), self._before[0])
+            after = predict(shown, self._before[0])
             loss = self._before[1] - after["log_density"].values.sum()
             label, moved = after["label"].values, Bar(moved.label, moved.first, moved.second + loss)
         marks, handles, colours = [], [], [_COLOURS[j % len(_COLOURS)] for j in range(weights.size)]
@@ -113,7 +121,7 @@ class Classes:
             marks.append(
                 Mark("points", self.x[rows], self.y[rows], colour, name, 2.8, opacity=0.65, shape=j, hover=True)
             )
-            marks += [] if means is None or not self.round else [self._outline(j, means[j], colour)]
+            marks += [] if means is None or not self.round else [self._outline(shown, j, colour)]
         if added:
             marks.append(Mark("points", self.x[-len(added) :], self.y[-len(added) :], label="yours", size=3.5, shape=3))
         if means is not None and self.movable:
