@@ -94,7 +94,7 @@ def _check_known(known: Any, index: pd.Index, weights: Floats) -> tuple[Integers
     if isinstance(known, Mapping) or (isinstance(known, pd.Series) and not known.index.equals(index)):
         given = pd.Series(known, dtype=object)
         if len(absent := given.index.difference(index, sort=False)) or given.index.has_duplicates:
-            fault = f"the row {absent[0]!r}, which the table lacks" if len(absent) else "a row twice"
+            fault = f"the row {absent.tolist()[0]!r}, which the table lacks" if len(absent) else "a row twice"
             raise ValueError(f"known names {fault}; use the table's index, or give a list with an entry for each row.")
         known = given.reindex(index)
     if np.shape(known) != (len(index),):

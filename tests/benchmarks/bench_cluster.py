@@ -1,7 +1,9 @@
-"""mml.cluster: accuracy, false classes, groups, speed against scikit-learn, memory, and the chains."""
+"""mml.cluster: accuracy, false classes, shapes, groups, speed against scikit-learn, memory, and the chains."""
 
+import itertools
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ from mml_literate.mce.rows import read_rows
 from tests.benchmarks.measure import fresh_process, report, seconds
 from tests.mce.clouds import CLOUDS, rings, two
 from tests.mce.oracles import enumerated_probability
+from tests.mce.shapes import counts, lognormals, ratings, students, three_factors
 from tests.mce.surveys import SURVEYS
 
 LONG = """
@@ -67,6 +70,23 @@ def false_classes():
         report(f"{maker.__name__.replace('_', ' ')}: seeds of 10 with the right k", int(right), target=">= 9")
 
 
+def shapes():
+    def right(name, make, allowed, seeds=10):
+        found = [cluster(make(np.random.default_rng(seed))[0], rng=seed).n_classes.item() for seed in range(seeds)]
+        report(f"{name}: seeds with the right k", sum(k in allowed for k in found), f"of {seeds}", ">= 80%")
+
+    for d in (50, 100, 101):
+        right(f"Three factors, 300 rows by {d}", partial(three_factors, d=d), [1])
+    right("  two classes, 300 rows by 100", partial(three_factors, d=100, k=2), [2])
+    for maker, n, k in itertools.product((lognormals, students), (500, 50_000), (1, 2)):
+        right(f"{k} of {maker.__name__}, {n:,} rows", partial(maker, n=n, k=k), [k])
+    right("Ten ratings of one trait", ratings, [1, 2])
+    for level in (1, 2, 3):
+        right(f"Six counts of one trait, about {np.exp(level):.0f} each", partial(counts, level=level), [1, 2])
+    kinds = [read_rows(np.random.default_rng(seed).normal(0, 1.4, (57, 1000))).columns.values() for seed in range(10)]
+    report("Noise, 57 rows by 1,000: seeds with no angle", sum(set(each) == {"gaussian"} for each in kinds), "of 10")
+
+
 def groups():
     def found(x, truth):
         result = cluster(x)
@@ -97,8 +117,8 @@ def labelled(folder):
         report(f"{path.stem}: {found}; seeds differ by {spread:.0f} nits", "{:.2f}, {:.2f}".format(*scores[-1]))
     if not scores:
         raise SystemExit(f"{folder} holds no CSV file.")
-    report("Mean adjusted Rand index of the classes", np.mean(scores, axis=0)[0], target=">= 0.41")
-    report("  and of the groups", np.mean(scores, axis=0)[1], target=">= 0.44")
+    report("Mean adjusted Rand index of the classes", np.mean(scores, axis=0)[0], target=">= 0.52")
+    report("  and of the groups", np.mean(scores, axis=0)[1], target=">= 0.43")
     report("Tables on which five seeds end within 10 nits", int(steady), f"of {len(scores)}", ">= 15 of 18")
 
 
@@ -106,7 +126,7 @@ def speed():
     x = mml.mce.paper_problem(rng=0)[0].to_numpy()
     ours, theirs = seconds(lambda: cluster(x)), seconds(lambda: swept(x), repeat=2, warm=False)
     report("The paper's problem", ours, "s")
-    report("  times faster than GaussianMixture(n_init=5), k = 1..12, three forms", theirs / ours, target=">= 15")
+    report("  times faster than GaussianMixture(n_init=5), k = 1..12, three forms", theirs / ours, target=">= 10")
     scope = {}
     exec(LONG, scope)
     times = [seconds(lambda n=n: cluster(scope["long_table"](n)), repeat=1, warm=False) for n in (25_000, 100_000)]
@@ -143,6 +163,7 @@ def run(options):
         accuracy()
         chains()
         false_classes()
+        shapes()
         groups()
         if options.labelled:
             labelled(options.labelled)

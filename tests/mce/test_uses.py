@@ -64,7 +64,9 @@ def test_drawn_rows_have_the_shape_of_the_data(maker):
     assert drawn.equals(result.mml.sample(20_000, rng=0))
     assert all(stats.ks_2samp(ours, theirs).statistic < 0.035 for ours, theirs in zip(drawn.values.T, x.T, strict=True))
     assert np.allclose(drawn.corr("spearman"), stats.spearmanr(x).statistic, atol=0.04)
-    assert result.mml.predict(drawn).log_density.mean().item() == pytest.approx(result.log_density.mean(), abs=0.05)
+    assert result.mml.predict(drawn).log_density.mean().item() == pytest.approx(
+        result.log_density.values.mean(), abs=0.05
+    )
 
 
 def test_drawn_rows_of_every_type():

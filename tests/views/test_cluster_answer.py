@@ -35,7 +35,8 @@ def test_groups_lead_and_place_comes_before_spread(uneven):
     assert told[0] == "2 separate groups among 162 rows, made of 3 classes."
     assert told[1].startswith("Group 0 (classes 0 and 1) holds 160 rows (99%), set apart by: low ")
     near = mml.cluster(uneven.observed.to_pandas()[:160], n_classes=2, covariance="diagonal", rng=0)
-    assert re.fullmatch(r"low a .*; varied b, sd .*", near.mml.summary().sets_apart[1])
+    (wide,) = (text for text in near.mml.summary().sets_apart if text.startswith("low a"))
+    assert "; varied b, sd" in wide
 
 
 def test_no_odds_are_given_when_the_starts_disagree():

@@ -163,7 +163,7 @@ class Table:
     def points(self) -> Floats:
         """The rows as points, (row, coordinate), for methods that need a distance."""
         parts = [family.embedding() for family in self.families("diagonal")]
-        return np.ascontiguousarray(np.vstack(parts or [np.zeros_like(self.weights)]).T)
+        return np.ascontiguousarray(np.vstack(parts if self.attributes else [np.zeros_like(self.weights)]).T)
 
 # %% ../../../nbs/mce/fitting/01_mixture.ipynb #00301a5a
 @kernel

@@ -45,7 +45,9 @@ def test_a_bent_t_is_scipys_density_times_the_slope(form, missing):
 
 
 @pytest.mark.parametrize("heavy", [False, True])
-@pytest.mark.parametrize("power", [Power(0, -0.5, 0.0, 30.0), Power(0.5, -1.0, 0.0, 30.0), Power(0.25, 31.0, 30.0, 0.0)])
+@pytest.mark.parametrize(
+    "power", [Power(0, -0.5, 0.0, 30.0), Power(0.5, -1.0, 0.0, 30.0), Power(0.25, 31.0, 30.0, 0.0)]
+)
 def test_bent_counts_are_never_given_more_than_all_the_probability(power, heavy):
     rng, shape = np.random.default_rng(0), Shape((("0", power),), heavy)
     x = np.r_[np.full(100, power.near), rng.poisson(15, 100)][:, None]
