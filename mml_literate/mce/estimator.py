@@ -20,6 +20,7 @@ from .result import predict
 
 try:
     from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.utils.metadata_routing import UNUSED
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError("MMLMixture needs scikit-learn 1.6 or later; install mml_literate[sklearn].") from error
@@ -42,6 +43,9 @@ class MMLMixture(ClusterMixin, BaseEstimator):
     n_classes_, n_groups_ : int
     message_length_ : float
     """
+
+    # Routing sorts its arguments by name, and `known` would come before the released `sample_weight`.
+    __metadata_request__fit = {"known": UNUSED}  # noqa: RUF012
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Groups that no single class can cover. Each maker takes a generator and a number of rows."""
+"""Clouds that no single Gaussian can cover. Each maker takes a generator and a number of rows."""
 
 import numpy as np
 

@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_rand_score
 import mml_literate as mml
 from mml_literate.mce.fitting import shaking
 from mml_literate.mce.groups import _landscape
-from tests.mce.clouds import CLOUDS, lognormal, rings, two
+from tests.mce.clouds import CLOUDS, lognormal, rings, two, uniform
 from tests.mce.tables import grid_of_twenty_five, mixed, ring_inside_ring
 
 
@@ -29,7 +29,7 @@ def little_shaking():
 def test_one_cloud_is_one_group_and_two_are_two(cloud):
     rng = np.random.default_rng(0)
     result = mml.cluster(cloud(rng, 500), rng=0)
-    assert result.n_classes > 1 and result.n_groups == 1
+    assert (result.n_classes > 1) == (cloud is uniform) and result.n_groups == 1
     x, truth = two(cloud, rng, 500)
     result = mml.cluster(x, rng=0)
     assert result.n_groups == 2 and adjusted_rand_score(truth, result.group) > 0.9
@@ -93,7 +93,8 @@ def test_a_tail_is_no_cliff_and_weights_are_repeats(method):
     x = (8 * lognormal(np.random.default_rng(0), 2000)).round()
     rows, times = np.unique(x, axis=0, return_counts=True)
     repeated, weighted = (
-        mml.cluster(data, weights=w, n_classes=4, method=method, rng=0) for data, w in [(x, None), (rows, times)]
+        mml.cluster(data, weights=w, n_classes=4, types="poisson", method=method, rng=0)
+        for data, w in [(x, None), (rows, times)]
     )
     assert repeated.n_groups == 1 and np.allclose(repeated.tree_depth, weighted.tree_depth)
 

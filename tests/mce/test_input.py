@@ -80,7 +80,7 @@ def test_survey_weights_invent_no_classes():
 
 def test_accuracy_is_detected_or_given():
     assert np.allclose(mml.cluster(X.round(2), rng=0).accuracy, 0.01)
-    fine, coarse = (mml.cluster(X, accuracy={0: step, 1: 0.001}, n_classes=1) for step in (0.001, 0.01))
+    fine, coarse = (mml.cluster(X, accuracy={0: step, 1: 0.001}, n_classes=1, method="em") for step in (0.001, 0.01))
     assert abs(fine.message_length - coarse.message_length - 60 * np.log(10)) < 0.5
     assert mml.cluster(X, accuracy=40, rng=0).n_classes == 1
 

@@ -78,12 +78,13 @@ class Students(Family):
             self._last = parameters[0], peak, distance
         return peak, distance
 
+    def _weights(self, distance: Floats, nu: Floats) -> Floats:
+        return (1 + self._p / nu[:, None]) / (1 + distance / nu[:, None])
+
     def weighted(self, share: Floats, parameters: tuple[Floats, ...]) -> Floats:
         """The shares by which the rows count in the Gaussian's estimate."""
-        inverse = 1 / parameters[-1][:, None]
-        weighted = share * (1 + inverse * self._p) / (1 + inverse * self._distances(parameters)[1])
-        axis = None if self.inner.shared else 1
-        return weighted * (share.sum(axis, keepdims=True) / (weighted.sum(axis, keepdims=True) + 1e-300))
+        weighted = share * self._weights(self._distances(parameters)[1], parameters[-1])
+        return weighted * (share.sum(axis=1, keepdims=True) / (weighted.sum(axis=1, keepdims=True) + 1e-300))
 
     def _step(self, share: Floats, previous: Estimate | None) -> Estimate:
         before = previous._replace(parameters=previous.parameters[:-1]) if previous else None
@@ -93,8 +94,12 @@ class Students(Family):
         _add_tails(distance, np.ascontiguousarray(share), self._p.astype(float), lengths)
         least_on_grid(lengths[:, :-1] + share @ self._has_count @ self._constants, found)
         place, least, stating = found
+        nu[:] = np.exp(_SPACING * place)
+        for j in np.flatnonzero(least + stating < lengths[:, -1]):
+            sharpness = share[j] @ self._weights(distance[j, None], nu[j, None])[0] / share[j].sum()
+            stating[j] += len(self.attributes) / 2 * math.log(max(sharpness, 1))
         heavy = least + stating < lengths[:, -1]
-        nu[:] = np.where(heavy, np.exp(_SPACING * place), np.inf)
+        nu[~heavy] = np.inf
         cost = own.cost + len(share) * math.log(2) + stating @ heavy
         misfit = np.sum(share * peak) + np.where(heavy, least, lengths[:, -1]).sum()
         return Estimate((*own.parameters, nu), cost, misfit, own.n_free + heavy.sum())
@@ -114,8 +119,7 @@ class Students(Family):
         return self.inner.constant()
 
     def scores(self, parameters: tuple[Floats, ...], j: int) -> tuple[Floats, Floats]:
-        inverse = 1 / parameters[-1][j]
-        weight = (1 + inverse * self._p) / (1 + inverse * self._distances(parameters)[1][j])
+        weight = self._weights(self._distances(parameters)[1], parameters[-1])[j]
         own, shared = self.inner.scores(parameters[:-1], j)
         return own * weight, shared * weight
 

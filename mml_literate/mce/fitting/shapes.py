@@ -74,13 +74,20 @@ def _best_power(column: _Column) -> tuple[Power | None, float]:
     """The best power for a column, and what it saves after its own cost."""
     if len(column.x) == 0 or (width := float(np.ptp(column.x))) < 1.5 * column.attribute.accuracy:
         return None, 0.0
-    low, high = math.log(max(column.attribute.accuracy / 2 / width, _NARROWEST_GAP)), math.log(_WIDEST_GAP)
-    ends, straight = (float(column.x.min()), float(column.x.max())), column.lengths(None)[0]
+    distinct, high, straight = np.unique(column.x), math.log(_WIDEST_GAP), column.lengths(None)[0]
+    ways = [
+        (
+            float(x[0]),
+            float(x[-1]),
+            math.log(max(column.attribute.accuracy, abs(x[1] - x[0]), 2 * _NARROWEST_GAP * width) / 2 / width),
+        )
+        for x in (distinct, distinct[::-1])
+    ]
 
     def lengths(exponent: float, near: float, far: float, gaps: Floats) -> Floats:
         return column.lengths(Power(exponent, near - (far - near) * np.exp(gaps)[:, None], near, far))
 
-    first, near, far = min((lengths(0, *way, _FIRST_GAPS.clip(low)).min(), *way) for way in (ends, ends[::-1]))
+    first, near, far, low = min((lengths(0, *way[:2], _FIRST_GAPS.clip(way[2])).min(), *way) for way in ways)
     if first > straight - 1:
         return None, 0.0
     found = []

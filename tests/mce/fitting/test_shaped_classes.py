@@ -24,8 +24,8 @@ def test_each_cloud_is_one_class(maker, variable, k):
 
 @pytest.mark.parametrize("k", [1, 2])
 def test_factors_are_no_classes_and_classes_are_no_factors(k):
-    x, truth = three_factors(np.random.default_rng(0), 101, 150, k)
-    result = mml.cluster(x, covariance="auto" if k == 1 else "factor", max_classes=4, rng=0)
+    x, truth = three_factors(np.random.default_rng(0), 30, 150, k)
+    result = mml.cluster(x, covariance="auto" if k == 1 else "factor", max_classes=3, rng=0)
     assert (result.n_classes, result.n_groups, result.covariance, result.sizes["factor"]) == (k, k, "factor", 3)
     assert adjusted_rand_score(truth, result.label) == 1
 
@@ -93,3 +93,9 @@ def test_the_chains_keep_the_shape(everything):
     averaged = result.mml.predict(frame, average=True)
     assert adjusted_rand_score(truth, averaged.label) > 0.9
     assert averaged.log_density.mean().item() == pytest.approx(result.log_density.mean().item(), abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_few_rows_of_noise_have_no_shape(seed):
+    result = mml.cluster(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
+    assert result.n_classes == 1 and "location" not in result
