@@ -26,6 +26,7 @@ from .families.discrete import states_length
 from .families.gaussian import least_span
 from .fitting.mixture import FAMILIES, Fit, Model, Table, shortest
 from .fitting.rounded import numbers_are_shorter
+from .fitting.shapes import reshaped
 
 # %% ../../nbs/mce/01_attributes.ipynb #d7af462e
 def tame(values: Floats) -> Booleans:
@@ -167,6 +168,9 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     for kind in kinds:
         other = _attribute(column.name, kind, x, weights, accuracy)
         lengths[kind] = shortest(_alone(other, x, weights)).length + (3 + math.log(n_columns)) * (kind in _PERIODS)
+    if lengths.get("poisson", math.inf) < lengths["gaussian"]:  # One bent class may be shorter than either.
+        bent = reshaped(Table((gaussian,), x[None], weights), fits[0], tails=False)
+        lengths["gaussian"] = min(lengths["gaussian"], bent.length)
     if scale:
         length = float(states_length(weights) + log_binomial(places - 2, len(x) - 2))
         lengths |= {"multistate": length} if all(length < _by_cells(gaussian, f, x, weights) for f in fits) else {}

@@ -61,7 +61,7 @@ def _each(result: xr.Dataset, table: pd.DataFrame, names: list[str], things: str
 def _shape(result: xr.Dataset) -> list[str]:
     told = []
     if "power" in result:
-        told.append(f"skew in {listed(result['bent'].values.tolist())}")
+        told.append(f"skew in column{'s' * (result.sizes['bent'] > 1)} {listed(result['bent'].values.tolist())}")
     if "has_tails" in result and (heavy := np.flatnonzero(np.isfinite(result["degrees_of_freedom"].values))).size:
         some = f" in class{'es' * (heavy.size > 1)} {listed(list(map(str, heavy)))}"
         told.append("heavy tails" + some * (heavy.size < result.sizes["component"]))

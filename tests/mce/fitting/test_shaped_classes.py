@@ -99,3 +99,8 @@ def test_the_chains_keep_the_shape(everything):
 def test_a_few_rows_of_noise_have_no_shape(seed):
     result = mml.cluster(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
     assert result.n_classes == 1 and "location" not in result
+
+
+def test_one_column_of_whole_amounts_is_one_class():
+    result = mml.cluster((30 * np.random.default_rng(0).lognormal(0, 0.6, 2000)).round(), rng=0)
+    assert result.n_classes == 1 and result.power.item() == 0 and abs(result.power_origin.item()) < 3
