@@ -278,7 +278,7 @@ def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | N
 def _as_numbers(
     attributes: Sequence[Attribute], values: Sequence[Floats], free: Mapping[int, Column], weights: Floats
 ) -> dict[int, Attribute]:
-    """Gaussian attributes for the ratings, and the counts, that are shorter so. ``free`` has the columns that may change."""
+    """Gaussian attributes for the ratings, and the counts, that are shorter so. Only the ``free`` may change."""
     ratings, counts, changed = dict[int, Attribute](), dict[int, Attribute](), dict[int, Attribute]()
     for place, column in free.items() if any(attributes[place].type != "gaussian" for place in free) else ():
         used, read = ~np.isnan(column.values) & (weights > 0), attributes[place]

@@ -41,7 +41,7 @@ def stored_powers(result: xr.Dataset) -> dict[str, Power]:
 
 # %% ../../nbs/mce/10_shaped.ipynb #17964783
 def with_moments(classes: xr.Dataset, table: Table, shape: Shape, share: Floats, prefix: str = "") -> xr.Dataset:
-    """The classes with ``mu`` and ``sigma`` counted from the rows, where the shape makes them differ from the model's."""
+    """The classes with ``mu`` and ``sigma`` counted from the rows, where a shape sets them off the model's."""
     if not (shape.powers or shape.heavy):
         return classes
     mu, sigma, powers = classes[f"{prefix}mu"], classes[f"{prefix}sigma"], dict(shape.powers)

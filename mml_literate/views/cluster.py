@@ -21,8 +21,8 @@ from ..mce.shaped import stated_parameters, stored_powers
 from .cluster_map import plot_map as plot_map
 from .cluster_map import projection, write_numbers
 from .cluster_summary import alternatives as alternatives
-from .cluster_summary import summary as summary
 from .cluster_summary import row_shares, traits
+from .cluster_summary import summary as summary
 from .style import GREY, MARKERS, PALETTE, panels, plain
 
 if TYPE_CHECKING:

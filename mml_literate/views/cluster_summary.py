@@ -204,10 +204,10 @@ def summary(result: xr.Dataset, *, by: str = "class") -> pd.DataFrame:
     Parameters
     ----------
     by : {"class", "group", "column"}
-        A class has its weight in the mixture, its rows, what sets it apart, its centre in each column (a mean, a rate, a
-        direction or the commonest state), its group, the columns that matter to it, and its share of the rows. A group
-        has its weight, rows, classes, share, and what sets it apart. A column has its type, whether it matters, by how
-        many nits, and the columns from which it follows.
+        A class has its weight in the mixture, its rows, what sets it apart, its centre in each column (a mean, a rate,
+        a direction or the commonest state), its group, the columns that matter to it, and its share of the rows. A
+        group has its weight, rows, classes, share, and what sets it apart. A column has its type, whether it matters,
+        by how many nits, and the columns from which it follows.
     """
     tables = {"class": _classes, "group": _groups, "column": _columns}
     return tables[check_choice("by", by, tables)](with_groups(result))

@@ -1,4 +1,4 @@
-"""Tables whose classes are wide, skewed, heavy-tailed or coarse. Each maker takes a generator, and returns data and labels."""
+"""Classes that are wide, skewed, heavy-tailed or coarse. Each maker takes a generator, and returns data and labels."""
 
 import numpy as np
 

@@ -102,7 +102,7 @@ def _estimate(
 
 # %% ../../../nbs/mce/families/02_gaussian.ipynb #8b53c90d
 def least_span(sd: float, n: int) -> float:
-    """The narrowest prior on a mean: five standard deviations, or more if ``n`` values leave that deviation in doubt."""
+    """The narrowest prior on a mean: five standard deviations, or more if ``n`` values leave that in doubt."""
     return 5 * sd * (1 + 12 / max(n, 2))
 
 
