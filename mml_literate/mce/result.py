@@ -61,7 +61,7 @@ def stored_attributes(result: xr.Dataset) -> tuple[Attribute, ...]:
     for place, (name, kind) in enumerate(zip(result["column"].values, result["column_type"].values, strict=True)):
         if agreed["scale"][place] > 0:
             states = result["state_name"].values[result["state_column"].values == name] if kind == "multistate" else ()
-            numbers = {field: float(values[place]) for field, values in agreed.items()}
+            numbers: dict[str, Any] = {field: float(values[place]) for field, values in agreed.items()}
             attributes.append(Attribute(str(name), str(kind), **numbers, states=tuple(map(str, states))))
     return tuple(sorted(attributes, key=lambda attribute: attribute.type != "gaussian"))
 

@@ -101,7 +101,7 @@ _MOST_FOR_A_PAIR = 6  # With more columns than this, no two of them show much.
 
 
 def _is_wide(result: xr.Dataset, x: Any, y: Any) -> bool:
-    return x is None and y is None and np.count_nonzero(result["column_scale"].values) > _MOST_FOR_A_PAIR
+    return x is None and y is None and int(np.count_nonzero(result["column_scale"].values)) > _MOST_FOR_A_PAIR
 
 
 def _draw_classes(result: xr.Dataset, ax: "Axes", x: Any, y: Any) -> None:

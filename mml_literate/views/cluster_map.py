@@ -81,7 +81,7 @@ def projection(result: xr.Dataset) -> tuple[Floats, list[str]]:
         first = np.argsort(-np.abs(goes), kind="stable")[:2]
         along *= np.sign(goes[first[0]]) or 1
         signs = ("+" if goes[a] * goes[first[0]] >= 0 else "−" for a in first)
-        named = ", ".join(f"{sign} {_short(features.columns[a][1], 18)}" for sign, a in zip(signs, first, strict=True))
+        named = ", ".join(f"{sign} {_short(features.columns[a][1], 26)}" for sign, a in zip(signs, first, strict=True))
         labels.append(f"direction {number} ({named})")
     return points, labels
 
@@ -102,7 +102,7 @@ def plot_map(result: xr.Dataset, ax: Any = None) -> "Axes":
     ax.figure.colorbar(image, ax=ax, label="standard deviations from the mean", extend="both", aspect=30)
     step = 1 + (len(order) - 1) // _MOST_TICKS
     ax.set_xticks(range(0, len(order), step), order[::step], fontsize="x-small" if len(order) > 10 else None)
-    ax.set_yticks(range(len(kept)), [_short(features.columns[a][1], 24) for a in kept], fontsize="small")
+    ax.set_yticks(range(len(kept)), [_short(features.columns[a][1], 32) for a in kept], fontsize="small")
     ax.set_xlabel("class")
     ax.set_title(
         f"{len(kept)} of {telling.ngroups:,} columns" if len(kept) < telling.ngroups else "All the columns", loc="left"
@@ -116,14 +116,14 @@ _LABEL_SIZE = np.array([21.0, 17.0])  # In points, with room for the axes to shr
 def write_numbers(ax: "Axes", places: dict[int, Any], colours: Sequence[Any]) -> None:
     """Write each class's number near its place."""
     ax.autoscale_view()
-    size = _LABEL_SIZE / (ax.bbox.size * 72 / ax.figure.dpi)
+    size = _LABEL_SIZE / (np.array(ax.bbox.size) * 72 / ax.figure.dpi)
     steps = np.mgrid[-12:13, -12:13].reshape(2, -1).T / 2
     steps, taken = steps[np.argsort(np.hypot(*steps.T), kind="stable")] * size, np.empty((0, 2))
     for j, place in places.items():
         tried = ax.transLimits.transform(place) + steps
         free = (np.abs(tried[:, None] - taken) > 0.99 * size).any(axis=2).all(axis=1)
         best = (free & (np.abs(tried - 0.5) <= 0.5).all(axis=1)).argmax()
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colours[j], "alpha": 0.85}
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colours[j], "alpha": 0.95}
         line = {"arrowstyle": "-", "linewidth": 0.6, "shrinkB": 0} if best else None
         style: dict[str, Any] = {"fontsize": "x-small", "ha": "center", "va": "center", "bbox": box, "arrowprops": line}
         ax.annotate(str(j), tuple(place), tuple(tried[best]), textcoords="axes fraction", **style)

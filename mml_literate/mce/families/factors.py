@@ -28,7 +28,7 @@ def _cost_of_set(m: Floats | int, signal: Floats | float) -> Floats:
 
 
 def _cost_of_factors(theta: Floats, d: int, n: float) -> Floats:
-    return _cost_of_set(d - np.arange(len(theta)), n * (theta - 1) ** 2 / (theta * d))
+    return _cost_of_set(d - np.arange(len(theta), dtype=float), n * (theta - 1) ** 2 / (theta * d))
 
 # %% ../../../nbs/mce/families/15_factors.ipynb #2e764bae
 class _Scatter(NamedTuple):
@@ -156,11 +156,9 @@ class FactorGaussians(Gaussians):
 
     def _step(self, share: Floats, previous: Estimate | None) -> Estimate:
         mean, scatter = self._scatter(share, previous)
-        start = (
-            (previous.parameters[1][0], previous.parameters[3]) if previous else (scatter.variance, self._first_basis)
-        )
+        noise, basis = previous.parameters[1::2] if previous else (scatter.variance[None], self._first_basis)
         most = min(self._most, int(scatter.n / 3))
-        loading, stating, basis = _find_factors(scatter, *start, most, 2 if previous else 8)
+        loading, stating, basis = _find_factors(scatter, noise[0], basis, most, 2 if previous else 8)
         noise, (misfit, log_determinant), (d, q) = scatter.noise(loading), scatter.misfit(loading), loading.shape
         counts = share @ self.present.T if self._gaps else share.sum(axis=1)[:, None] * np.ones(d)
         parameters = mean, np.tile(noise, (len(mean), 1)), loading, basis

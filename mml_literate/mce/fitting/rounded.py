@@ -77,10 +77,9 @@ def _least_length(table: Table) -> float:
 
 def numbers_are_shorter(as_read: Table, as_numbers: Table) -> bool:
     """Whether some columns are sent more briefly as correlated numbers. Both tables have them in one order."""
-    rows, weights = np.unique(
-        np.nan_to_num(as_numbers.values, nan=np.inf), axis=1, return_index=True, return_inverse=True
-    )[1:]
-    weights = np.bincount(weights.ravel(), as_numbers.weights)
+    keys = np.nan_to_num(as_numbers.values, nan=np.inf)
+    _, rows, place = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+    weights: Floats = np.bincount(place.ravel(), as_numbers.weights).astype(float)
     rows, weights = rows[weights > 0], weights[weights > 0]
     if weights.sum() > _MOST_ROWS:  # A sample, which depends neither on the order of the rows nor on a seed.
         times = np.diff(np.floor(np.r_[0, weights.cumsum()] * _MOST_ROWS / weights.sum() + 0.5))
@@ -88,5 +87,5 @@ def numbers_are_shorter(as_read: Table, as_numbers: Table) -> bool:
     tables = []
     for table in (as_read, as_numbers):
         places = sorted(range(len(table.values))[:_MOST_COLUMNS], key=lambda a: table.attributes[a].type != "gaussian")
-        tables.append(Table(tuple(table.attributes[a] for a in places), table.values[np.ix_(places, rows)], weights))
+        tables.append(Table(tuple(table.attributes[a] for a in places), table.values[:, rows][places], weights))
     return _correlated(tables[1]) and _least_length(tables[1]) < _least_length(tables[0])

@@ -111,7 +111,8 @@ def _powers(model: Model, fit: Fit, share: Floats, hinted: bool) -> tuple[tuple[
     """A power for each Gaussian attribute that seems worth one."""
     family, parameters, weighted = model.families[0], fit.estimates[0].parameters, share
     if isinstance(family, Students):
-        family, parameters, weighted = family.inner, parameters[:-1], family.weighted(share, parameters)
+        weighted = family.weighted(share, parameters)
+        family, parameters = family.inner, parameters[:-1]
     assert isinstance(family, Gaussians)
     y = np.where(family.present, family.x, parameters[0].T @ (share / (share.sum(axis=0) + 1e-300)))
     found = []
