@@ -63,8 +63,12 @@ class _Run:
 # %% ../../../nbs/views/panels/13_cluster.ipynb #d0d248ad
 def _as_drawn(result: xr.Dataset, ensemble: Ensemble) -> xr.Dataset:
     label = ensemble.chains[int(result["n_classes"])].label
-    by_weight = np.argsort(-np.bincount(label[label >= 0]), kind="stable")
-    return result.isel(component=np.argsort(by_weight)).assign(label=("observation", label))
+    sizes = np.bincount(label[label >= 0])
+    name = np.full(len(sizes), np.inf)  # A result has its known classes first, and then the heaviest.
+    if "known_label" in result:
+        known = result["known_label"].values
+        name[label[known >= 0]] = known[known >= 0]
+    return result.isel(component=np.argsort(np.lexsort((-sizes, name)))).assign(label=("observation", label))
 
 
 def _jump_plots(run: _Run) -> list[Plot]:

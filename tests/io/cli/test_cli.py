@@ -105,6 +105,9 @@ def test_cluster_keeps_the_order_of_the_rows(run, report):
     assert saved["label"].tolist() == labels and saved[list(table)].equals(table) and saved["probability"].min() > 0.99
     assert "forming 2 groups" in out and saved["group"].tolist() == labels
     assert report("cluster", "rows.xlsx", "--column", "x,y")["groups"] == labels
+    table.assign(kind=["ba"[labels[0]]] + [None] * (len(labels) - 2) + ["ba"[labels[-1]]]).to_csv("k.csv", index=False)
+    named = report("cluster", "k.csv", "--column", "x,y", "--known", "KIND")["labels"]
+    assert labels[0] != labels[-1] and named == [1 - label for label in labels]
 
 
 def test_saved_results(run):
