@@ -54,7 +54,7 @@ def _gaussian_traits(result: xr.Dataset, j: int, rest: Floats) -> Iterator[Trait
     for a, (name, place, nits) in enumerate(
         zip(result["gaussian"].values, places, places + (ratio**2 - 1) / 2 - np.log(ratio), strict=True)
     ):
-        if place >= min(nits / 3, _ELSEWHERE):
+        if place / max(ratio[a], 1) ** 2 >= min(nits / 3, _ELSEWHERE):  # By the wider of the two spreads.
             yield Trait(
                 nits, name, f"{'high' if mu[j, a] > mean[a] else 'low'} {name} {_pair(mu[j, a], mean[a], sd[a])}", place
             )
