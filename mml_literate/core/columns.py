@@ -6,6 +6,7 @@
 __all__ = ['as_pandas', 'check_names', 'as_frame', 'Column', 'number_column', 'read_column', 'read_columns']
 
 # %% ../../nbs/core/07_columns.ipynb #8b85323b
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -63,6 +64,11 @@ def as_pandas(data: Any) -> Any:
         return data
     import narwhals.stable.v2 as nw
 
+    library = type(data).__module__.partition(".")[0]
+    if library in ("dask", "dask_expr") and hasattr(data, "index"):
+        return data.compute()
+    if library == "pyarrow" and hasattr(data, "schema"):  # A batch of rows, or a reader of them.
+        data = sys.modules["pyarrow"].table(data)
     foreign = nw.from_native(data, pass_through=True, allow_series=True)
     if isinstance(foreign, nw.LazyFrame):
         return as_pandas(foreign.collect().to_native())
@@ -156,7 +162,7 @@ def read_column(name: str, series: pd.Series) -> Column:
         return Column(name, "real", pd.to_timedelta(series).dt.total_seconds().to_numpy(float, na_value=np.nan))
     if held in ("datetime", "datetime64", "date", "period"):
         dates = pd.to_datetime(pd.PeriodIndex(series).to_timestamp() if held == "period" else series, utc=True)
-        seconds = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(seconds=1)
+        seconds = (dates - pd.Timestamp("1970", tz="UTC")) / np.timedelta64(1, "s")
         return Column(name, "date", seconds.to_numpy(float, na_value=np.nan))
     is_number = series.map(lambda value: isinstance(value, int | float | np.integer | np.floating)).to_numpy(bool)
     position = int((~is_number & series.notna().to_numpy()).argmax())

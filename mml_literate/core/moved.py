@@ -15,7 +15,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-# %% ../../nbs/core/09_moved.ipynb #385d21e9
+# %% ../../nbs/core/09_moved.ipynb #e84cc27a
 # Each former module, and the modules that now hold its contents.
 MOVED = {
     "io.dates": "core.tables.dates",
@@ -47,7 +47,23 @@ MOVED = {
     "mce.search": "mce.fitting.search",
     "mce.selective": "mce.families.attribute_selection",
     "mce.starts": "mce.fitting.starts",
+    "mmc.agreement": "mmc.input.agreement",
+    "mmc.birth_death": "mmc.regions.birth_death",
+    "mmc.divergence": "mmc.regions.divergence",
+    "mmc.estimate": "mmc.regions.estimate",
+    "mmc.evidence": "mmc.regions.evidence",
     "mmc.front": "mmc.epitome_function",
+    "mmc.jump": "mmc.change_points.jump",
+    "mmc.modes": "mmc.regions.modes",
+    "mmc.piecewise": "mmc.change_points.piecewise",
+    "mmc.region": "mmc.regions.growth",
+    "mmc.roles": "mmc.input.parameter_columns",
+    "mmc.sample": "mmc.input.sample",
+    "mmc.sources": "mmc.input.sources",
+    "mmc.stan": "mmc.input.stan",
+    "mmc.stand_in": "mmc.regions.stand_in",
+    "mmc.two_phase": "mmc.regions.two_phase",
+    "mmc.weights": "mmc.regions.weights",
     "segmentation.angles": "segmentation.families.angles",
     "segmentation.batch": "segmentation.grids",
     "segmentation.counts": "segmentation.families.counts",
@@ -55,17 +71,33 @@ MOVED = {
     "segmentation.draws": "segmentation.search.draws",
     "segmentation.experiments": "segmentation.paper.experiments",
     "segmentation.explain": "segmentation.selection.all_columns segmentation.search.exact_or_fast",
+    "segmentation.families.parts": "segmentation.families.two_parts",
     "segmentation.family": "segmentation.families.base",
     "segmentation.fast": "segmentation.search.fast",
     "segmentation.front": "segmentation.segment_function",
     "segmentation.gaussian": "segmentation.families.gaussian",
     "segmentation.grouping": "segmentation.families.cuts",
     "segmentation.imprecise": "segmentation.paper.mmlob",
-    "segmentation.outliers": "segmentation.selection.outliers",
+    "segmentation.outliers": "segmentation.parts.outliers",
     "segmentation.posterior": "segmentation.search.posterior",
     "segmentation.race": "segmentation.selection.one_column segmentation.selection.options",
     "segmentation.regression": "segmentation.families.regression",
-    "segmentation.rivals": "segmentation.selection.rivals",
+    "segmentation.rivals": "segmentation.selection.presets",
+    "segmentation.selection.alternation": "segmentation.selection.price",
+    "segmentation.selection.candidates": "segmentation.parts.base",
+    "segmentation.selection.clock": "segmentation.parts.clock",
+    "segmentation.selection.comparison": "segmentation.selection.price",
+    "segmentation.selection.estimation": "segmentation.parts.mixture",
+    "segmentation.selection.fitted": "segmentation.selection.loop",
+    "segmentation.selection.holds": "segmentation.parts.holds",
+    "segmentation.selection.noise_fit": "segmentation.parts.noise_fit",
+    "segmentation.selection.outliers": "segmentation.parts.outliers",
+    "segmentation.selection.periods": "segmentation.parts.periods",
+    "segmentation.selection.predictors": "segmentation.parts.predictors",
+    "segmentation.selection.rivals": "segmentation.selection.presets",
+    "segmentation.selection.season": "segmentation.parts.season",
+    "segmentation.selection.starts": "segmentation.selection.loop",
+    "segmentation.selection.symptoms": "segmentation.parts.residuals",
     "segmentation.states": "segmentation.families.categories",
     "segmentation.survey": "segmentation.search.rough",
     "segmentation.sweep": "segmentation.search.programme",
@@ -91,7 +123,7 @@ RENAMED = {
     "mce.selective": {"SelectiveGaussians": "SelectedGaussians"},
     "segmentation.explain": {"Explanation": "Segmentation", "explain": "segment_by_mml"},
     "segmentation.posterior": {"Sweeps": "Passes", "run_sweeps": "run_passes"},
-    "segmentation.race": {"Race": "ColumnChoice", "race": "choose_for_column"},
+    "segmentation.race": {"Race": "Choice", "race": "choose_for_column"},
     "segmentation.survey": {"Survey": "RoughSearch", "survey": "rough_search"},
     "segmentation.sweep": {"sweep": "run_pass"},
     "segmentation.verdict": {"Verdict": "CriterionSegmentation", "judge": "best_by_criterion"},
@@ -131,6 +163,6 @@ def _former_child(package: str, otherwise: Any, name: str) -> Any:
 def keep_former_paths() -> None:
     """Make each former module importable, and an attribute of its package."""
     sys.meta_path.append(_Finder())
-    for package in {former.partition(".")[0] for former in MOVED}:
+    for package in {former.rpartition(".")[0] for former in MOVED}:
         names = vars(import_module(_PREFIX + package))
         names["__getattr__"] = partial(_former_child, package, names.get("__getattr__"))

@@ -20,7 +20,6 @@ from .fitting.baselines import em_search, k_means_search
 from .fitting.columns import search_columns
 from .fitting.mixture import shortest
 from .fitting.restarts import restarts
-from .fitting.shapes import count_shapes
 from .result import cluster_result
 from .rows import Rows, read_rows
 from .samplers import Ensemble
@@ -29,9 +28,9 @@ from .samplers import Ensemble
 def _search(
     rows: Rows, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> xr.Dataset:
-    fits = search_columns(rows.distinct, forms, orders, rng, advance)
+    fits = search_columns(rows.distinct, forms, orders, rng, advance, rows.shapes)
     ends = [shortest(fits), *restarts(rows.distinct, shortest(fits), orders, rng)]
-    result = cluster_result(rows, fits + ends[1:], {}, len(forms) * count_shapes(rows.table))
+    result = cluster_result(rows, fits + ends[1:], {}, len(forms) * rows.n_shapes)
     lengths = np.array([fit.length for fit in ends])
     return result.assign(
         start_n_classes=("start", [fit.k for fit in ends]),
@@ -69,6 +68,7 @@ def cluster(
     rng: Any = None,
     progress: Progress = "auto",
     known: Any = None,
+    shapes: bool = False,
 ) -> xr.Dataset:
     """Find the classes in a table: the mixture that gives it the shortest message.
 
@@ -103,6 +103,9 @@ def cluster(
     known : array_like, mapping or str, optional
         The class of some rows: an entry for each row, with None, NaN or -1 where it is unknown; a mapping or Series
         from the table's index; or the name of a column. The named classes come first, in sorted order.
+    shapes : bool
+        Let the message bend skewed columns by a power, and give classes heavy tails. One skewed cloud is then one
+        class; but a small class beside a large one may be taken for its tail, and the search is slower.
 
     Returns
     -------
@@ -119,7 +122,9 @@ def cluster(
         raise ValueError("Both n_classes and max_classes were given; give one of them.")
     cooling, draws = read_schedule(schedule or "quick"), check_count("n_draws", 500 if n_draws is None else n_draws, 8)
     check_limit("draws", draws)
-    generator, rows = check_rng(rng), read_rows(data, types, accuracy, weights, known)
+    generator, rows = check_rng(rng), read_rows(data, types, accuracy, weights, known, shapes)
+    if shapes and method in ("em", "kmeans"):
+        raise ValueError(f"shapes=True needs method='auto' or method='mce', but method={method!r} was given.")
     if rows.known and method == "kmeans":
         raise ValueError("method='kmeans' cannot hold rows in known classes; use another method.")
     least, largest = (1, max_classes) if n_classes is None else (rows.check_classes("n_classes", n_classes), n_classes)
@@ -143,6 +148,7 @@ def cluster(
         "covariance": covariance,
         "n_classes": n_classes,
         "max_classes": max_classes,
+        "shapes": rows.shapes or None,
     }
     settings |= {"schedule": schedule, "n_draws": n_draws, "rng": rng if isinstance(rng, int | np.integer) else None}
     return result.assign_attrs(make_result("cluster", {}, {}, settings).attrs)

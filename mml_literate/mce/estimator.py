@@ -57,9 +57,10 @@ class MMLMixture(ClusterMixin, BaseEstimator):
         accuracy: Any = None,
         method: str = "auto",
         random_state: Any = None,
+        shapes: bool = False,
     ) -> None:
         self.n_classes, self.max_classes, self.types, self.covariance = n_classes, max_classes, types, covariance
-        self.accuracy, self.method, self.random_state = accuracy, method, random_state
+        self.accuracy, self.method, self.random_state, self.shapes = accuracy, method, random_state, shapes
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -117,7 +117,7 @@ class Rows:
     ``table`` has every row. ``distinct`` has each row once, in sorted order, with the weight by which classes are
     chosen; ``group`` is each row's place in it, or -1. ``copies`` is true if some weights there were cut.
     ``columns`` gives each column's type, or the reason why it was left out. A chain leaves out ``asides``, and keeps to
-    ``shape``. ``known`` has the names of the known classes.
+    ``shape``. ``known`` has the names of the known classes. ``shapes`` lets the search try powers and tails.
     """
 
     index: pd.Index
@@ -129,6 +129,12 @@ class Rows:
     asides: tuple[Aside, ...] = ()
     shape: Shape = PLAIN
     known: tuple[str, ...] = ()
+    shapes: bool = False
+
+    @property
+    def n_shapes(self) -> int:
+        """The kinds of message among which the search chooses: plain, and shaped if that is allowed."""
+        return 2 if self.shapes and self.table.n_gaussian else 1
 
     def check_classes(self, name: str, k: int) -> int:
         """Return ``k`` if the rows can fill that many classes and their memberships fit in memory."""
@@ -161,10 +167,14 @@ class Rows:
         return (covariance,)
 
 
-def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None) -> Rows:
+def read_rows(
+    data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None, shapes: bool = False
+) -> Rows:
     """Check and type a table. ``weights`` and ``known`` may each name one of its columns."""
     if isinstance(data, Rows):
         return data
+    if not isinstance(shapes, bool | np.bool_):
+        raise TypeError(f"shapes must be True or False, not {shapes!r}.")
     frame = as_frame(data)
     names, ignored = column_names(frame), list[str]()
 
@@ -178,7 +188,7 @@ def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any =
 
     weights = _check_weights(values_of("weights", weights), len(frame))
     places, known = _check_known(values_of("known", known), frame.index, weights)
-    table, left_out = read_table(frame, weights, types, accuracy, ignored)
+    table, left_out = read_table(frame, weights, types, accuracy, ignored, bool(shapes))
     table = replace(table, known=places)
     first, group = _group_equal(table)
     total = np.bincount(group + 1, table.weights)[1:].astype(float)
@@ -197,4 +207,5 @@ def read_rows(data: Any, types: Any = None, accuracy: Any = None, weights: Any =
         group,
         not np.array_equal(distinct.weights, total),
         known=known,
+        shapes=bool(shapes),
     )

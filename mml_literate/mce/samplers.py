@@ -20,7 +20,6 @@ from .chains.gibbs import GibbsChain
 from .chains.jumps import JumpingChains, r_hat
 from .fitting.columns import search_columns
 from .fitting.mixture import FORMS, Model, Table, shortest
-from .fitting.shapes import count_shapes
 from .result import cluster_result
 from .rows import Rows, read_rows
 from .shaped import with_moments
@@ -51,8 +50,10 @@ class Sampler:
         exact: bool = False,
         rng: Any = None,
         known: Any = None,
+        shapes: bool = False,
     ) -> None:
-        self._rows, self._rng, self.exact = read_rows(data, types, accuracy, weights, known), check_rng(rng), exact
+        self._rows = read_rows(data, types, accuracy, weights, known, shapes)
+        self._rng, self.exact = check_rng(rng), exact
 
 # %% ../../nbs/mce/04_samplers.ipynb #55c90ce6
 class Chain(Sampler, GibbsChain):
@@ -94,8 +95,8 @@ class Ensemble(Sampler, JumpingChains):
     Call `anneal`, then `sample`, then `jump` as often as you like, and `result` at any time after sampling. The other
     parameters are those of `Chain`. The default search chooses the form if ``covariance`` is ``"auto"``; and if
     ``max_classes`` is not given, the chains go three past that search's number of classes, and at least to six.
-    When that search is run, the chains start from its fits, set aside the columns that it did, and keep its
-    powers and its choice of whether classes may have tails.
+    When that search is run, the chains start from its fits, and set aside the columns that it did. With
+    ``shapes=True`` it is always run, and the chains keep its powers and its choice of whether classes may have tails.
 
     Attributes
     ----------
@@ -118,12 +119,14 @@ class Ensemble(Sampler, JumpingChains):
         self._forms, orders = self._rows.forms(covariance), self._rows.orders(max_classes, min_classes)
         covariance = self._forms[0]
         found = []
-        if len(self._forms) > 1 or max_classes is None:
-            found = search_columns(self._rows.distinct, self._forms, orders, self._rng, lambda amount: None)
+        if len(self._forms) > 1 or max_classes is None or self._rows.shapes:
+            found = search_columns(
+                self._rows.distinct, self._forms, orders, self._rng, lambda amount: None, self._rows.shapes
+            )
             # The chains compare numbers of classes, so they need a choice of columns under which several were tried.
             several = {fit.asides for fit in found if fit.k > 1}
             guess = shortest([fit for fit in found if fit.asides in several] or found)
-            self._n_shapes = count_shapes(self._rows.table)
+            self._n_shapes = self._rows.n_shapes
             covariance, self._rows = guess.form, replace(self._rows, asides=guess.asides, shape=guess.shape)
             orders = orders if max_classes else orders[: max(guess.k + 3, 6) - orders[0] + 1]
         chains = {

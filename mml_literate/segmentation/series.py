@@ -23,8 +23,9 @@ from .beside import Beside, check_beside
 from .families.base import Signal
 from .families.categories import Multistate
 from .known import known_positions
-from .selection.clock import YEAR, Clock, read_periods
+from .parts.clock import YEAR, Clock, read_periods
 from .selection.options import Options, setting_of
+from .selection.presets import holds_counts
 
 # %% ../../nbs/segmentation/01_series.ipynb #430966e4
 def index_time(index: pd.Index) -> Floats:
@@ -43,8 +44,13 @@ def index_time(index: pd.Index) -> Floats:
             f"The index is not sorted: {index[position]} at position {position} follows {index[position - 1]}; "
             "sort it first, with sort_index() or sortby()."
         )
-    since = calendar_days(index) if index.dtype == object else index - index[0]
-    return np.array(since / pd.Timedelta(days=1) if index.dtype.kind in "Mm" else since, dtype=float)
+    if index.dtype == object:
+        return calendar_days(index)
+    if index.dtype.kind == "f":
+        return index.to_numpy(float) - float(index[0])
+    ticks = index.to_numpy().astype(np.uint64)  # The labels' own type may not hold their span; this one always does.
+    per_day = np.timedelta64(1, "D") / np.timedelta64(1, index.unit) if index.dtype.kind in "Mm" else 1.0
+    return (ticks - ticks[0]) / per_day
 
 
 _YEARS = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0, "julian": 365.25}
@@ -56,7 +62,11 @@ def index_clock(index: pd.Index, time: Floats) -> Clock:
         return Clock(np.arange(float(len(index))), np.ones(len(index), bool))
     labels = store_labels(index)[0]
     if getattr(index, "tz", None) is not None:
-        time = ((index.tz_localize(None) - index[0].tz_localize(None)) / pd.Timedelta(days=1)).to_numpy(float)
+        local = index.tz_localize(None)
+        order = np.argsort(local.asi8, kind="stable")  # Local time goes back when the clocks do.
+        time = np.empty(len(index))
+        time[order] = index_time(local[order])
+        time -= time[0]
     year = _YEARS.get(index[0].calendar, YEAR) if has_calendar(index) else YEAR if labels.dtype.kind in "Mm" else None
     return Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], year)
 
@@ -87,6 +97,12 @@ class Series:
     def rows(self) -> Integers:
         return self.signals[0].rows
 
+    def told(self, options: Options) -> Options:
+        """The options with this series' covariates."""
+        if not self.beside or not self.beside.names:
+            return options
+        return replace(options, covariates=self.beside.covariates, covariate_names=self.beside.names)
+
 
 def _as_categories(column: Column) -> Column:
     codes, states = pd.factorize(column.values, sort=True)
@@ -112,10 +128,12 @@ def make_series(
             kept.append(_as_categories(column) if states and column.kind != "category" else column)
         seen |= present
     if not kept:
-        lacks = f", or has no {beside.role}" if beside else ""
+        lacks = f", or has no {' or '.join(beside.role.split())}" if beside else ""
         raise ValueError(f"Every value is missing{lacks}; give at least one value.")
     if beside and all(column.kind == "category" for column in kept):
-        raise ValueError(f"{beside.role}= goes with numbers, but {kept[0].name!r} holds categories; drop it.")
+        raise ValueError(
+            f"{beside.role.split()[0]}= goes with numbers, but {kept[0].name!r} holds categories; drop it."
+        )
     if len(kept) < len(columns):
         empty = [column.name for column in columns if all(column.name != other.name for other in kept)]
         warn(f"Every value is missing in {', '.join(map(repr, empty))}, which is left out.")
@@ -123,7 +141,7 @@ def make_series(
     signals, places = [], slice(None) if rows.size == time.size else rows
     for column in kept:
         step = setting_of(accuracy, column.name, None)
-        if column.kind == "category":
+        if column.kind == "category" or holds_counts(setting_of(family, column.name, "auto")):
             step = 1.0
         values = np.where(beside.usable, column.values, np.nan) if beside and not column.states else column.values
         values = np.require(values[places], requirements=["C", "W"])  # One type of array, so one compilation.

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['summary', 'predict', 'plot']
 
-# %% ../../nbs/views/08_codebook.ipynb #414b930c
+# %% ../../nbs/views/08_codebook.ipynb #be1ccb61
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +15,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_positive
-from ..core.lengths import Floats, Integers
+from ..core.lengths import Booleans, Floats, Integers
 from ..smml.codebook_function import model_of
 from ..smml.conjugate import NormalNormal
 from ..smml.counts import CountModel
 from ..smml.model import Interval, Model
-from .style import BLUE, GREY, SKY, VERMILION, panels
+from .style import BLUE, GREY, SKY, VERMILION, panels, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -135,15 +135,22 @@ def predict(
     data = data.rename({name: f"input_{name}" for name in columns if name in {*data.dims, *data.coords}})
     return xr.Dataset({name: (data.dims, column) for name, column in columns.items()}, data.coords)
 
-# %% ../../nbs/views/08_codebook.ipynb #5458284f
+# %% ../../nbs/views/08_codebook.ipynb #ce19a47c
+def _steep_ends(model: Model) -> Booleans:
+    """At which ends a bounded marginal may rise without limit."""
+    return np.isfinite(getattr(model, "sound", Interval())) & math.isfinite(model.support.upper - model.support.lower)
+
+
 def _default_limits(model: Model, cuts: Floats) -> Floats:
     """The bulk of the marginal, widened to show the cuts that have a mass of 1e-8 or so beyond them."""
     (lowest, highest), bulk = model.span(1e-8), model.span(1e-3)
+    if (steep := _steep_ends(model)).any():  # The last tenth of the mass is a spike there, which would dwarf the rest.
+        bulk = tuple(np.where(steep, model.span(0.1), bulk))
     standard = (cuts - model.location) / model.scale
     points = np.r_[bulk, standard[(standard >= lowest) & (standard <= highest)]]
     if isinstance(model, CountModel):
         margin = 2 + np.ptp(points) // 30
-        return np.clip([points.min() - margin, points.max() + margin], *model.support)
+        return model.location + np.clip([points.min() - margin, points.max() + margin], *model.support)
     u = model.support.to_line(points)
     return model.location + model.scale * model.support.from_line([u.min() - np.ptp(u) / 30, u.max() + np.ptp(u) / 30])
 
@@ -189,17 +196,19 @@ def plot(result: xr.Dataset, ax: Any = None, *, limits: tuple[float, float] | No
         ylabel="probability" if counts else "density of log x" if logarithmic else "density",
         xscale="log" if logarithmic else "linear",
         xlim=(x[0], x[-1]),
-        ylim=(0, 1.08 * height.max() or 1),
+        ylim=(0, 1.08 * np.max(height, where=np.isfinite(height), initial=0) or 1),
     )
     if lower := axes.get("estimate"):
         estimate = result["assertion"].values[cell]
         lower.plot(x, likeliest, ":", color=GREY, label="maximum likelihood")
         lower.plot(x, estimate, color=VERMILION, label="strict MML")
-        lower.set_ylabel(f"estimated {model.parameter}")
+        lower.set_ylabel(plain(f"estimated {model.parameter}"))
         if logarithmic and (likeliest > 0).all():
             lower.set_yscale("log")
         elif logarithmic:
             lower.set_yscale("symlog", linthresh=np.abs(likeliest).min())
+        elif _steep_ends(model).any() and (margin := np.ptp(estimate)):
+            lower.set_ylim(estimate.min() - margin, estimate.max() + margin)
         lower.legend(frameon=False, loc="upper left" if likeliest[0] < likeliest[-1] else "upper right")
     (lower or main).set_xlabel("count" if counts else "sample mean" if result.attrs.get("size", 1) > 1 else "x")
     if counts:

@@ -15,9 +15,10 @@ import xarray as xr
 from ..core.calendars import calendar_days, calendar_ticks, has_calendar
 from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
+from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.result import column_results, giving_way
-from ..segmentation.selection.rivals import OF_COUNTS
 from .regimes import regime_numbers
+from .series import series_total
 from .style import BLUE, GREY, PALETTE, VERMILION, panels, plain
 
 if TYPE_CHECKING:
@@ -72,8 +73,9 @@ def _band(part: xr.Dataset, family: str) -> Floats:
 def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floats) -> None:
     """Each segment's level, and about it the season, if there is one, or else a band."""
     observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
-    level = fitted - np.asarray(part.get("seasonal", 0.0))
-    if family in ("drift", "spread") or family.startswith("regression"):
+    level = fitted - np.asarray(part.get("seasonal", 0.0)) - np.nan_to_num(np.asarray(part.get("effect", 0.0)))
+    wiggles = bool(np.any(part.get("own_coefficient", family.startswith("regression"))))
+    if wiggles or family in ("drift", "spread") or "rate_factor" in part:
         places = np.concatenate([ends, _visible(level)])
         order = np.argsort(places, kind="stable")
         ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
@@ -82,23 +84,30 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
     if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
         low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
         line = (line - low) % (2 * np.pi) + low
-    ax.plot(x[ends], line, color=BLUE, linewidth=1 if family.startswith("regression") else 2, zorder=3)
+    ax.plot(x[ends], line, color=BLUE, linewidth=1 if wiggles else 2, zorder=3)
     if np.any(level != fitted, where=~np.isnan(fitted)):
         shown = _visible(fitted)
         ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
     elif "sigma" in part and family != "bernoulli":
-        below, above = line + _band(part, family)[:, part["label"].values[ends]]
+        segment = part["label"].values[ends]  # The spread of counts grows with their rate.
+        grown = np.sqrt(line / (part["mu"].values[segment] + 1e-300)) if family in OF_COUNTS else 1.0
+        below, above = line + grown * _band(part, family)[:, segment]
         floor = 0 if family in OF_COUNTS else -np.inf
         ax.fill_between(x[ends], np.maximum(below, floor), above, color=BLUE, alpha=0.2, linewidth=0)
 
 # %% ../../nbs/views/04_segment_plot.ipynb #1da1fb0f
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
-    family, role = str(part["family"].item()), part.attrs.get("beside")
-    if role in ("exposure", "trials") and family != "multistate":
+    family, role = str(part["family"].item()), part.attrs.get("beside", "").removesuffix("covariates").strip()
+    if role and family != "multistate":
         per, name = part[role].where(part[role] > 0), f"{'count' if name == '0' else name} / {role}"
-        part = part.assign({each: part[each] / per for each in ("observed", "fitted", "seasonal")})
+        part = part.assign(
+            {each: part[each] / per for each in ("observed", "fitted", "seasonal", "effect") if each in part}
+        )
         if (
-            not part["seasonal"].fillna(0).any() and family != "drift"
+            not part["seasonal"].fillna(0).any()
+            and family != "drift"
+            and "covariates" not in part
+            and "rate_factor" not in part
         ):  # The line goes on where the exposure is missing.
             part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
     observed = part["observed"].values
@@ -166,7 +175,9 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
     dim = result.attrs["dim"]
     axes, labels = panels(ax, [["main"]], (7.5, 3.6))["main"], load_labels(result[dim])
     chance = result["cut_probability"]
-    axes.plot(_places(labels), chance.sum([other for other in chance.dims if other != dim]).values, color=BLUE)
+    others = [other for other in chance.dims if other != dim]
+    total = series_total(result, "cut_probability") if "by" in result.attrs else chance.sum(others).values
+    axes.plot(_places(labels), total, color=BLUE)
     axes.set_ylabel("expected cuts, over all series")
     _label_axis(axes, labels, dim)
     return axes

@@ -21,6 +21,8 @@ import pandas as pd
 import xarray as xr
 
 import mml_literate
+from ...core.checks import check_limit
+from ...core.signals import Terminated, tidy_stop
 from .flags import PROGRAM, UsageError, in_flags, make_parser
 from .output import check_outputs, whole_or_nothing, write_csv, writing
 from .report import as_json, as_text, labelled_rows
@@ -46,12 +48,12 @@ def _columns(typed: Sequence[str], names: Sequence[str]) -> list[str]:
     return [_match(part, names) for part in parts]
 
 
-def _beside(options: dict[str, Any]) -> tuple[str, list[str]]:
-    """The flag that names columns which are no data, and those names."""
-    for role in ("exposure", "trials", "covariates"):
-        if isinstance(given := options.get(role), str | list):
-            return role, [given] if isinstance(given, str) else given
-    return "", []
+def _beside(options: dict[str, Any]) -> dict[str, list[str]]:
+    """The flags that name columns which are no data, with those names."""
+    given = {role: options.get(role) for role in ("exposure", "trials", "covariates")}
+    return {
+        role: [each] if isinstance(each, str) else each for role, each in given.items() if isinstance(each, str | list)
+    }
 
 
 _ROLES = ("weights", "known")  # The options of `cluster` that name a column.
@@ -60,7 +62,7 @@ _ROLES = ("weights", "known")  # The options of `cluster` that name a column.
 def _read(arguments: Namespace) -> pd.DataFrame:
     data, options = contents(sys.stdin.buffer if arguments.file == "-" else arguments.file), _options(arguments, "read")
     asked = [*arguments.column, str(arguments.index), *(getattr(arguments, f"method.{each}", "") for each in _ROLES)]
-    asked += getattr(arguments, "method.by", []) + _beside(_options(arguments, "method"))[1]
+    asked += getattr(arguments, "method.by", []) + sum(_beside(_options(arguments, "method")).values(), [])
     while True:
         try:
             return read(cast(bytes, data), **options)
@@ -79,12 +81,12 @@ def _run(table: pd.DataFrame, arguments: Namespace) -> tuple[pd.DataFrame, xr.Da
     columns = _columns(arguments.column, names)
     index = _match(arguments.index, names) if isinstance(arguments.index, str) else arguments.index
     if arguments.command == "segment":
-        role, beside = _beside(options)
-        beside = _columns(beside, names)
+        roles = {role: _columns(given, names) for role, given in _beside(options).items()}
+        beside = list(dict.fromkeys(name for given in roles.values() for name in given))
         data = as_series(table, columns, index, _columns(options.get("by", []), names) or None, beside)
         data = data if arguments.series is None else one_series(data, arguments.series)
         options["by"] = data.attrs.get("by", False)
-        options |= {role: data[beside]} if role else {}
+        options |= {role: data[given] for role, given in roles.items()}
         values = data.drop(columns=beside)
         return data, mml_literate.segment(values.iloc[:, 0] if values.shape[1] == 1 else values, **options)
     for role in (role for role in _ROLES if role in options):
@@ -107,7 +109,7 @@ def _places(arguments: Namespace) -> list[Path]:
 
 
 def _save(rows: pd.DataFrame, result: xr.Dataset, arguments: Namespace, places: list[Path]) -> None:
-    with whole_or_nothing(places) as drafts:
+    with tidy_stop(), whole_or_nothing(places) as drafts:
         if arguments.plot:
             import matplotlib.pyplot as plt
 
@@ -121,6 +123,8 @@ def _save(rows: pd.DataFrame, result: xr.Dataset, arguments: Namespace, places: 
                 if arguments.out.suffix.lower() == ".csv":
                     write_csv(labelled_rows(rows, result), drafts[-1])
                 else:
+                    size = sum(variable.size for variable in result.variables.values() if "by" in result.attrs)
+                    check_limit("values in a table", size, "netCDF holds every series at every time, so save as .csv")
                     drafts[-1].write_bytes(result.to_netcdf(engine="h5netcdf"))
 
 # %% ../../../nbs/io/cli/04_command.ipynb #6724f44d
@@ -129,7 +133,9 @@ def _tell(kind: str, message: str) -> None:
 
 
 def _notices(caught: list[warnings.WarningMessage]) -> list[str]:
-    return list(dict.fromkeys(in_flags(str(warning.message)) for warning in caught))
+    """Our own warnings. Those of other libraries speak of code that the user never sees."""
+    ours = (warning for warning in caught if issubclass(warning.category, mml_literate.MMLWarning))
+    return list(dict.fromkeys(in_flags(str(warning.message)) for warning in ours))
 
 
 def _command(arguments: Namespace) -> None:
@@ -160,6 +166,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         message, status = "Interrupted.", 130
+    except Terminated as error:
+        message, status = "Terminated.", 128 + error.args[0]
     except MemoryError:
         message, status = "There is not enough memory for this input; use a part of it.", 1
     except OSError as error:

@@ -147,9 +147,14 @@ _WORTH_A_VISIT = 3.0  # Nits that a new shape must save, since it sends the sear
 
 
 def search_columns(
-    table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
+    table: Table,
+    forms: Sequence[str],
+    orders: range,
+    rng: np.random.Generator,
+    advance: Callable[[float], None],
+    shapes: bool = False,
 ) -> list[Fit]:
-    """As `search`, and with a choice of shape and of what to set aside. The fits differ in ``shape`` and ``asides``."""
+    """As `search`, and with a choice of what to set aside; and of powers and tails, if ``shapes`` is true."""
     fits, searched = list[Fit](), set[tuple[frozenset[Aside], Shape]]()
 
     def keep(found: Sequence[Fit]) -> Fit:
@@ -158,8 +163,8 @@ def search_columns(
         return shortest(found)
 
     def start(asides: Sequence[Aside], share: float) -> Fit:
-        left = table.without(asides)
-        return keep(first_search(left, _useful(forms, left), orders, rng, lambda amount: advance(share * amount)))
+        left, run = table.without(asides), first_search if shapes else search
+        return keep(run(left, _useful(forms, left), orders, rng, lambda amount: advance(share * amount)))
 
     def revisit(known: Fit) -> Fit:
         left = table.seen_by(known)
@@ -183,10 +188,11 @@ def search_columns(
         return best
 
     best, begun = min(((_changed(table, changeable, fit), fit) for fit in starts), key=lambda pair: pair[0].length)
-    left, own = table.without(begun.asides), [fit for fit in fits if fit.asides == begun.asides]
-    fits.extend(shaped := search_shapes(left, own, _useful(forms, left), orders, rng))
-    if shortest([begun, *shaped]) is not begun:
-        best = shortest([best, _changed(table, changeable, shortest(shaped))])
+    if shapes:
+        left, own = table.without(begun.asides), [fit for fit in fits if fit.asides == begun.asides]
+        fits.extend(shaped := search_shapes(left, own, _useful(forms, left), orders, rng))
+        if shortest([begun, *shaped]) is not begun:
+            best = shortest([best, _changed(table, changeable, shortest(shaped))])
     best = settled(best)
     if not is_shared(best.form):
         left = table.seen_by(best)

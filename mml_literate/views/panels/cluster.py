@@ -100,7 +100,7 @@ def _odds(orders: xr.DataArray) -> str:
 
 # %% ../../../nbs/views/panels/13_cluster.ipynb #e901680a
 _EXAMPLES = ("generated", "penguins")
-_FOR_CHAINS = ("max_classes", "covariance", "types", "accuracy", "weights", "known", "rng")
+_FOR_CHAINS = ("max_classes", "covariance", "types", "accuracy", "weights", "known", "shapes", "rng")
 
 
 def _numbers(row: Any) -> dict[str, float]:
@@ -119,8 +119,9 @@ def _partly_labelled(data: Any) -> list[str]:
 class ClusterPanel(LivePanel):
     """Mixtures, by `cluster` and by the Gibbs chains of ``mce.Ensemble``.
 
-    The controls are ``view`` ("best" or "chains"), ``temperature``, and the columns ``x`` and ``y`` to plot. The
-    examples add ``data``, and ``overlap`` for the generated one. Two more are moved in the picture: ``points``, a list
+    The controls are ``view`` ("best" or "chains"), ``temperature``, ``shapes``, and the columns ``x`` and ``y`` to
+    plot. The examples add ``data``, and ``overlap`` for the generated one.
+    Two more are moved in the picture: ``points``, a list
     of added rows, each a dict of values by column; and ``centres``, which gives such a dict for each class moved.
     A table in which a column could name the class of some rows adds ``known``, to choose that column.
 
@@ -162,6 +163,10 @@ class ClusterPanel(LivePanel):
         elif "known" not in self._options and (partial := _partly_labelled(self.data)):
             controls["known"] = menu("known classes", [("none", ""), *zip(partial, partial, strict=True)], "")
             rows[0].append("known")
+        if self._options.get("method", "auto") in ("auto", "mce"):
+            shapes = [("Gaussian", False), ("skewed or heavy-tailed", True)]
+            controls["shapes"] = menu("class shapes", shapes, bool(self._options.pop("shapes", False)))
+            rows[0].append("shapes")
         self._steps = 0
         super().__init__(controls, rows)
 
@@ -227,7 +232,7 @@ class ClusterPanel(LivePanel):
 
     def _search(self) -> Expression:
         steps, self._steps = self._steps, 0
-        if self._moved & {"data", "overlap", "points", "known"}:
+        if self._moved & {"data", "overlap", "points", "known", "shapes"}:
             self._run = None
         if "data" in self._moved and "points" not in self._moved:
             self.controls["points"].value = []
@@ -239,6 +244,10 @@ class ClusterPanel(LivePanel):
         plain, options = self._table()
         if "known" in self.controls and self["known"]:
             options = options | {"known": self["known"]}
+        if "shapes" in self.controls and self["shapes"]:
+            options = options | {"shapes": True}
+        if self._moved & {"known", "shapes"} and self.result is not None:  # A given result no longer answers.
+            self._given = None
         self.data, given = plain.value, {name: as_expression(name, each) for name, each in options.items()}
         data = self._call(imported(with_rows), plain, self["points"]) if self["points"] else plain
         self._found = self._best(data, plain, given) if self["view"] == "best" else self._chains(data, given, steps)
