@@ -157,7 +157,7 @@ def _numeric_type(
     scale = places <= min(12, weights.sum() / 3)
     kinds = [kind for kind, period in _PERIODS.items() if _wraps(x, weights, period)][:1]
     counts = not kinds and column.kind == "count" and accuracy in (None, 1) and x[0] <= 10
-    counts = counts and np.average(x, weights=weights) <= _LARGE_COUNT
+    counts = counts and not (shapes and np.average(x, weights=weights) > _LARGE_COUNT)
     if not (kinds or counts or scale):
         return "gaussian"
     gaussian = _attribute(column.name, "gaussian", x, weights, accuracy)
@@ -280,7 +280,7 @@ def _read(
 
 
 def _as_numbers(
-    attributes: Sequence[Attribute], values: Sequence[Floats], free: Mapping[int, Column], weights: Floats, shapes: bool
+    attributes: Sequence[Attribute], values: Sequence[Floats], free: Mapping[int, Column], weights: Floats
 ) -> dict[int, Attribute]:
     """Gaussian attributes for the ratings, and the counts, that are shorter so. Only the ``free`` may change."""
     ratings, counts, changed = dict[int, Attribute](), dict[int, Attribute](), dict[int, Attribute]()
@@ -303,7 +303,7 @@ def _as_numbers(
                 tuple(attributes[place] for place in block), np.array([values[place] for place in block]), weights
             )
             as_numbers = Table(tuple(block.values()), np.array([free[place].values for place in block]), weights)
-            changed |= block if numbers_are_shorter(as_read, as_numbers, shapes) else {}
+            changed |= block if numbers_are_shorter(as_read, as_numbers) else {}
     return changed
 
 
@@ -339,7 +339,7 @@ def read_table(
     if attributes:
         left_out |= {name: why for name, why in _repeats(attributes, values).items() if name not in kinds}
     free = {place: column for place, column in free.items() if column.name not in left_out}
-    for place, attribute in _as_numbers(attributes, values, free, weights, shapes).items():
+    for place, attribute in _as_numbers(attributes, values, free, weights).items() if shapes else ():
         attributes[place], values[place] = attribute, free[place].values
     told = ", ".join(f"{name!r} ({why})" for name, why in left_out.items() if why not in ("ignored", "constant"))
     if not attributes and "constant" not in left_out.values():

@@ -158,7 +158,8 @@ class Rows:
         d, n = self.table.n_gaussian, self.distinct.weights.sum()
         if check_choice("covariance", covariance, ("auto", *FORMS)) == "auto":
             forms = ("diagonal",) if d == 0 else FORMS[:4] if 1 < d <= min(n - 2, 100) else FORMS[:2]
-            return (*forms, "factor") if d >= _WIDE else forms
+            wide = d > 100 or d * (d + 1) / 2 > n  # A full covariance is not tried, or has more parameters than rows.
+            return (*forms, "factor") if d >= _WIDE and (wide or self.shapes) else forms
         if covariance.endswith("full") and d > 1 and not d <= min(n - 2, 2000):
             raise ValueError(
                 f"covariance={covariance!r} needs 2 more rows than Gaussian columns and at most 2,000 of those, "

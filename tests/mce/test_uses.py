@@ -59,7 +59,7 @@ def test_states_come_back_as_they_were_given(states):
 @pytest.mark.parametrize("maker", [lognormals, students])
 def test_drawn_rows_have_the_shape_of_the_data(maker):
     x = maker(np.random.default_rng(0), 1500)[0]
-    result = mml.cluster(x, n_classes=1)
+    result = mml.cluster(x, n_classes=1, shapes=True)
     drawn = result.mml.sample(20_000, rng=0)
     assert drawn.equals(result.mml.sample(20_000, rng=0))
     assert all(stats.ks_2samp(ours, theirs).statistic < 0.035 for ours, theirs in zip(drawn.values.T, x.T, strict=True))

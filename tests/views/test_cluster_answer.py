@@ -75,7 +75,7 @@ def test_the_panel_moves_a_bent_class_and_offers_known_classes():
     x, truth = lognormals(np.random.default_rng(0), 200, 2, 2)
     table = pd.DataFrame(x, columns=["a", "b"]).assign(name=[*"qpqp", *[None] * 196])
     panel = mml.panels.ClusterPanel(table)
-    panel.set(known="name", x="a", y="b")
+    panel.set(known="name", shapes=True, x="a", y="b")
     assert np.mean(panel.result.label == 1 - truth) > 0.97 and "power" in panel.result
     here = panel.result.mu.sel(gaussian="a")[0].item()
     bars = [panel._classes.layer({0: {"a": place}}, [], "").bars for place in (here, 3 * here)]

@@ -67,16 +67,15 @@ def _correlated(table: Table) -> bool:
     return bool(np.abs(np.triu(z @ z.T, 1)).max() * math.sqrt(table.weights.sum()) > _CORRELATED)
 
 
-def _least_length(table: Table, shapes: bool) -> float:
+def _least_length(table: Table) -> float:
     forms = ["diagonal"] if table.n_gaussian < 2 else ["factor"]
     orders, rng = range(1, min(_MOST_CLASSES, len(table.weights)) + 1), np.random.default_rng(0)
-    one = Model(table, forms[0]).improve(table.weights[None], 10, 0.05)
-    one = reshaped(table, one, tails=False) if shapes else one
+    one = reshaped(table, Model(table, forms[0]).improve(table.weights[None], 10, 0.05), tails=False)
     fits = search(table, forms, orders, rng, lambda amount: None)
     return min(length_by_cells(table, fit) for fit in [one, *(fit for fit in fits if fit.k <= shortest(fits).k)])
 
 
-def numbers_are_shorter(as_read: Table, as_numbers: Table, shapes: bool = False) -> bool:
+def numbers_are_shorter(as_read: Table, as_numbers: Table) -> bool:
     """Whether some columns are sent more briefly as correlated numbers. Both tables have them in one order."""
     keys = np.nan_to_num(as_numbers.values, nan=np.inf)
     _, rows, place = np.unique(keys, axis=1, return_index=True, return_inverse=True)
@@ -89,4 +88,4 @@ def numbers_are_shorter(as_read: Table, as_numbers: Table, shapes: bool = False)
     for table in (as_read, as_numbers):
         places = sorted(range(len(table.values))[:_MOST_COLUMNS], key=lambda a: table.attributes[a].type != "gaussian")
         tables.append(Table(tuple(table.attributes[a] for a in places), table.values[:, rows][places], weights))
-    return _correlated(tables[1]) and _least_length(tables[1], shapes) < _least_length(tables[0], shapes)
+    return _correlated(tables[1]) and _least_length(tables[1]) < _least_length(tables[0])

@@ -110,6 +110,7 @@ def test_cluster_keeps_the_order_of_the_rows(run, report):
     table.assign(kind=["ba"[labels[0]]] + [None] * (len(labels) - 2) + ["ba"[labels[-1]]]).to_csv("k.csv", index=False)
     named = report("cluster", "k.csv", "--column", "x,y", "--known", "KIND")["labels"]
     assert labels[0] != labels[-1] and named == [1 - label for label in labels]
+    assert "--shapes needs" in run("cluster", "k.csv", "--column", "x,y", "--shapes", "--method", "em")[2]
 
 
 def test_saved_results(run):

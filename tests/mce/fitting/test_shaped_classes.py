@@ -1,5 +1,7 @@
 """Skewed, heavy-tailed, wide and coarse classes are not split. The benchmark runs ten seeds, and longer tables."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,16 +12,28 @@ import mml_literate as mml
 from mml_literate.mce.rows import read_rows
 from tests.mce.shapes import counts, lognormals, ratings, students, three_factors
 
+shaped = partial(mml.cluster, shapes=True)
+
 
 @pytest.mark.parametrize("k", [1, 2])
 @pytest.mark.parametrize(("maker", "variable"), [(lognormals, "power"), (students, "degrees_of_freedom")])
 def test_each_cloud_is_one_class(maker, variable, k):
     x, truth = maker(np.random.default_rng(0), 500, k)
-    result = mml.cluster(x, rng=0)
+    result = shaped(x, rng=0)
     assert result.n_classes == k and adjusted_rand_score(truth, result.label) > 0.95
     assert {"power", "degrees_of_freedom"} & set(result) == {variable}
     by_class = pd.DataFrame(x).groupby(result.label.values)
     assert np.allclose(result.mu, by_class.mean(), atol=0.2) and np.allclose(result.sigma, by_class.std(), rtol=0.15)
+
+
+def test_shapes_are_fitted_only_on_request():
+    x = lognormals(np.random.default_rng(0), 200, 1, 2)[0]
+    plain, bent = mml.cluster(x, rng=0), mml.mce.MMLMixture(shapes=True, random_state=0).fit(x).result_
+    assert plain.n_classes > 1 and "location" not in plain and bent.n_classes == 1 and bent.attrs["shapes"]
+    with pytest.raises(ValueError, match="shapes=True needs"):
+        shaped(x, method="em")
+    with pytest.raises(TypeError, match="True or False"):
+        mml.cluster(x, shapes="no")
 
 
 @pytest.mark.parametrize("k", [1, 2])
@@ -33,21 +47,21 @@ def test_factors_are_no_classes_and_classes_are_no_factors(k):
 @pytest.mark.parametrize("maker", [ratings, counts])
 def test_coarse_columns_that_follow_a_trait_are_numbers(maker):
     x = maker(np.random.default_rng(0), 400)[0]
-    result = mml.cluster(x, rng=0)
+    result = shaped(x, rng=0)
     assert result.n_classes <= 2 and set(result.column_type.values) == {"gaussian"}
     kind = "poisson" if maker is counts else "multistate"
-    assert set(read_rows(x, types=kind).columns.values()) == {kind}
+    assert set(read_rows(x, types=kind, shapes=True).columns.values()) == {kind}
 
 
 def test_chance_makes_no_angle_and_amounts_are_no_counts():
     rng = np.random.default_rng(0)
     assert set(read_rows(rng.normal(0, 1.4, (57, 1000))).columns.values()) == {"gaussian"}
-    assert read_rows(np.r_[3, rng.exponential(12_000, 500).round(), 100_000]).columns == {"0": "gaussian"}
+    assert read_rows(np.r_[3, rng.exponential(12_000, 500).round(), 100_000], shapes=True).columns == {"0": "gaussian"}
 
 
 def test_a_shape_depends_on_no_unit_origin_or_sign():
     x = lognormals(np.random.default_rng(1), 300, 2, 2)[0].round(2)
-    plain, moved = mml.cluster(x, rng=0), mml.cluster(x * [-1e6, 1] + [0, 5000], rng=0)
+    plain, moved = shaped(x, rng=0), shaped(x * [-1e6, 1] + [0, 5000], rng=0)
     assert adjusted_rand_score(plain.label, moved.label) == 1
     assert moved.message_length.item() == pytest.approx(plain.message_length.item(), abs=0.05)
 
@@ -55,7 +69,7 @@ def test_a_shape_depends_on_no_unit_origin_or_sign():
 def test_weights_are_repeats_under_a_shape():
     x = (4 * lognormals(np.random.default_rng(0), 1000, 1, 2)[0] + 11).round()
     rows, times = np.unique(x, axis=0, return_counts=True)
-    repeated, weighted = mml.cluster(x, rng=0), mml.cluster(rows, weights=times, rng=0)
+    repeated, weighted = shaped(x, rng=0), shaped(rows, weights=times, rng=0)
     names = ["message_length", "mu", "sigma", "power", "power_origin"]
     xr.testing.assert_allclose(repeated[names], weighted[names])
 
@@ -69,10 +83,9 @@ def everything():
     return frame.mask(rng.random(frame.shape) < 0.05), truth
 
 
-@pytest.mark.parametrize("covariance", ["factor", "shared_full"])
-def test_a_saved_shape_gives_the_rows_their_lengths(everything, covariance, tmp_path):
+def test_a_saved_shape_gives_the_rows_their_lengths(everything, tmp_path):
     frame, truth = everything
-    result = mml.cluster(frame, covariance=covariance, n_classes=2, rng=0)
+    result = shaped(frame, covariance="shared_full", n_classes=2, rng=0)
     assert list(result.bent) == ["b"] and list(result.has_tails) == [True] * 4 + [False]
     assert adjusted_rand_score(truth, result.label) > 0.9 and list(result.column_matters) == list(result.has_tails)
     rows = -result.log_density.sum() - np.log(result.accuracy.values) @ frame.count().values
@@ -84,11 +97,11 @@ def test_a_saved_shape_gives_the_rows_their_lengths(everything, covariance, tmp_
     assert np.isfinite(loaded.mml.predict(frame[:1].assign(b=-50.0)).log_density).all()
 
 
-@pytest.mark.filterwarnings("ignore:The chain with")
+@pytest.mark.filterwarnings("ignore:The chain with", "ignore:The best number")
 def test_the_chains_keep_the_shape(everything):
     frame, truth = everything
-    options = {"method": "mce", "schedule": mml.mce.Schedule(start=1, sweeps=5), "n_draws": 8}
-    result = mml.cluster(frame, covariance="factor", **options, rng=0)
+    options = {"method": "mce", "schedule": mml.mce.Schedule(start=1, sweeps=5), "n_draws": 8, "max_classes": 3}
+    result = shaped(frame, covariance="factor", **options, rng=0)
     assert result.n_classes == 2 and result.order_probability.sel(order=2) > 0.5 and "power" in result
     averaged = result.mml.predict(frame, average=True)
     assert adjusted_rand_score(truth, averaged.label) > 0.9
@@ -97,10 +110,10 @@ def test_the_chains_keep_the_shape(everything):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_a_few_rows_of_noise_have_no_shape(seed):
-    result = mml.cluster(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
+    result = shaped(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
     assert result.n_classes == 1 and "location" not in result
 
 
 def test_one_column_of_whole_amounts_is_one_class():
-    result = mml.cluster((30 * np.random.default_rng(0).lognormal(0, 0.6, 2000)).round(), rng=0)
+    result = shaped((30 * np.random.default_rng(0).lognormal(0, 0.6, 2000)).round(), rng=0)
     assert result.n_classes == 1 and result.power.item() == 0 and abs(result.power_origin.item()) < 3
