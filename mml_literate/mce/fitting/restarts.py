@@ -8,7 +8,7 @@ __all__ = ['AGREEING', 'restarts']
 # %% ../../../nbs/mce/fitting/08_restarts.ipynb #b858250e
 import numpy as np
 
-from .mixture import Fit, Model, Table, shortest
+from .mixture import Fit, Model, Table, is_shared, shortest
 from .search import search, sketch_of
 from .starts import k_means
 
@@ -26,6 +26,6 @@ def restarts(table: Table, best: Fit, orders: range, rng: np.random.Generator) -
             share = sketch.hard(k_means(sketch.table.points, sketch.weights, k, rng, 5)[0], k)
             start = model.improve(sketch.improve(share, 20, 0.05), 5, 0.05)
             ends.append(shortest(search(left, [best.form], orders, rng, lambda amount: None, start, rounds=_ROUNDS)))
-            if abs(ends[-1].length - best.length) > AGREEING:
+            if is_shared(best.form) or abs(ends[-1].length - best.length) > AGREEING:
                 break
     return ends
