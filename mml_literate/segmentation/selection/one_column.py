@@ -58,7 +58,8 @@ def _short(given: Given, options: Options) -> Loop:
     loop = closed if closed.given is given else Loop(given, options)
     bases = [best, *(base for base in closed.bases if base.taken_out != best.taken_out)]
     if loop is closed:
-        promises = {kind: kind.promise(best) for kind in given.kinds if best.signal.present.size >= FEWEST_FITTED}
+        noisy = best.signal.present.size >= FEWEST_FITTED and np.ptp(best.signal.present) > 0
+        promises = {kind: kind.promise(best) for kind in given.kinds if noisy}
         if max(promises.values(), default=0) < _SURE:  # A faint promise is put to the test first.
             loop.fit_from(bases[:1], [kind for kind in promises if promises[kind] > 0])
             if loop.best is best:
@@ -141,7 +142,7 @@ def choose_for_column(signal: Signal, family: Any, options: Options, advance: Ad
         pilots += loop.pilots
         advance(1 / len(givens))
         given.kept.clear()
-    found = ranked(found, options, len(givens) > 1)
+    found = ranked(found, options, family != "auto")
     best = {each.family.name: each for each in found[::-1]}  # Fitted models are large, so one of each name is kept.
     found = [each for each in found if each.noise.closed or each is best[each.family.name]]
     return Choice(found, _hints(found[0], pilots, family == "auto"))
