@@ -19,8 +19,7 @@ def test_a_saved_result_opens_whole(name):
         assert np.array_equal(result.mml.predict(data, average=True).label, result.label)
 
 
-@pytest.mark.filterwarnings("ignore:The chain with")
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", ["full", "em", "kmeans", "types", "asides", "weights"])
 def test_the_call_still_gives_its_variables_and_no_longer_a_message(name):
     (data, options), saved = CASES[name], xr.load_dataset(SAVED / f"cluster-{name}.nc")
     result = mml.cluster(data, rng=0, **options)

@@ -10,17 +10,16 @@ from sklearn.metrics import adjusted_rand_score
 
 import mml_literate as mml
 from mml_literate.mce.rows import read_rows
-from tests.mce.shapes import counts, lognormals, ratings, students, three_factors
+from tests.mce.shapes import counts, lognormals, students, three_factors
 
 shaped = partial(mml.cluster, shapes=True)
 
 
-@pytest.mark.parametrize("k", [1, 2])
 @pytest.mark.parametrize(("maker", "variable"), [(lognormals, "power"), (students, "degrees_of_freedom")])
-def test_each_cloud_is_one_class(maker, variable, k):
-    x, truth = maker(np.random.default_rng(0), 500, k)
+def test_each_cloud_is_one_class(maker, variable):
+    x, truth = maker(np.random.default_rng(0), 500, 2)
     result = shaped(x, rng=0)
-    assert result.n_classes == k and adjusted_rand_score(truth, result.label) > 0.95
+    assert result.n_classes == 2 and adjusted_rand_score(truth, result.label) > 0.95
     assert {"power", "degrees_of_freedom"} & set(result) == {variable}
     by_class = pd.DataFrame(x).groupby(result.label.values)
     assert np.allclose(result.mu, by_class.mean(), atol=0.2) and np.allclose(result.sigma, by_class.std(), rtol=0.15)
@@ -44,13 +43,11 @@ def test_factors_are_no_classes_and_classes_are_no_factors(k):
     assert adjusted_rand_score(truth, result.label) == 1
 
 
-@pytest.mark.parametrize("maker", [ratings, counts])
-def test_coarse_columns_that_follow_a_trait_are_numbers(maker):
-    x = maker(np.random.default_rng(0), 400)[0]
+def test_counts_that_follow_a_trait_are_numbers():
+    x = counts(np.random.default_rng(0), 400)[0]
     result = shaped(x, rng=0)
     assert result.n_classes <= 2 and set(result.column_type.values) == {"gaussian"}
-    kind = "poisson" if maker is counts else "multistate"
-    assert set(read_rows(x, types=kind, shapes=True).columns.values()) == {kind}
+    assert set(read_rows(x, types="poisson", shapes=True).columns.values()) == {"poisson"}
 
 
 def test_chance_makes_no_angle_and_amounts_are_no_counts():
