@@ -12,7 +12,7 @@ import xarray as xr
 from ..core.results import result_kind
 from . import cluster_sentences, codebook, epitome_sentences, segment_sentences
 from .digits import spelt
-from .words import chance, counted, listed
+from .words import chance, counted
 
 # %% ../../nbs/views/15_sentences.ipynb #7a9f0d62
 _MOST = 8
