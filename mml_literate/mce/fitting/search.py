@@ -11,13 +11,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ...core.lengths import Floats
+from ...core.lengths import Floats, Integers
 from ...core.running import thread_map
-from .mixture import Fit, Model, Table, normalise, shortest
-from .starts import k_means, splits
+from ..families.factors import FactorGaussians
+from .mixture import Fit, Model, Table, is_shared, normalise, shortest
+from .starts import k_means, nearest, splits
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #d520a42a
-_SKETCH = 4000
+_SKETCH, _KNOWN_KEPT = 4000, 50
 
 
 def sketch_of(table: Table, rng: np.random.Generator) -> Table:
@@ -27,12 +28,20 @@ def sketch_of(table: Table, rng: np.random.Generator) -> Table:
     points, weights = table.points, table.weights
     remoteness = weights * (((points - weights @ points / weights.sum()) ** 2).sum(axis=1) + 1e-12)
     chance = np.minimum(_SKETCH / 2 * (weights / weights.sum() + remoteness / remoteness.sum()), 1)
+    if table.known is not None:  # Every known class must be seen, however few its rows.
+        chance = np.maximum(chance, np.minimum(_KNOWN_KEPT / np.bincount(table.known + 1)[table.known + 1], 1))
     rows = np.flatnonzero(rng.random(len(chance)) < chance)
     return table.take(rows, weights[rows] / chance[rows])
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #1c069286
 def _divided(share: Floats, moved: Floats) -> Floats:
     return np.vstack([share - moved, moved.sum(axis=0)])
+
+
+def _parted(share: Floats, j: int, rows: Integers) -> Floats:
+    moved = np.zeros_like(share)
+    moved[j, rows] = share[j, rows]
+    return _divided(share, moved)
 
 
 def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
@@ -45,12 +54,20 @@ def _more(model: Model, fit: Fit, rng: np.random.Generator) -> Iterator[Floats]:
     ways = [(j, rows, splits(table.points.take(rows, axis=0), table.n_gaussian)) for j, rows in members]
     for way, count in enumerate((2, 1)):
         for j, rows, found in sorted(ways, key=lambda item: -item[2][way][0])[:count]:
-            moved, side = np.zeros_like(share), rows[found[way][1]]
-            moved[j, side] = share[j, side]
-            yield _divided(share, moved)
+            yield _parted(share, j, rows[found[way][1]])
+    family = model.gaussians
+    if isinstance(family, FactorGaussians) and (factors := family.factors(fit.estimates[0].parameters)).size:
+        # A factor may be standing in for the gap between two classes.
+        gaps = [(j, rows, *splits(factors[rows], factors.shape[1])[0]) for j, rows in members]
+        for j, rows, _, side in sorted(gaps, key=lambda item: -item[2])[:1]:
+            yield _parted(share, j, rows[side])
     worst = math.ceil((len(row_lengths) - 1) * (1 - 0.2 / fit.k))
     yield _divided(share, share * (row_lengths >= np.partition(row_lengths, worst)[worst]))
     yield model.hard(k_means(table.points, model.weights, fit.k + 1, rng, 3)[0], fit.k + 1)
+    if table.known is not None and table.known.max() == fit.k:  # A class for each name, grown from its own rows.
+        named = model.hard(table.known, fit.k + 1)
+        centres = named @ table.points / named.sum(axis=1, keepdims=True)
+        yield model.hard(np.where(table.known < 0, nearest(table.points, centres), table.known), fit.k + 1)
 
 
 def _fewer(model: Model, fit: Fit) -> Iterator[Floats]:
@@ -91,12 +108,14 @@ class _Ladder:
     def more(self, k: int) -> Iterator[Floats]:
         return filter(self.sketch.fills, _more(self.sketch, self.fits[k], self.rng))
 
-    def promising(self, k: int, best: Fit) -> bool:
+    def promising(self, k: int, best: Fit, rival: Fit | None) -> bool:
         """Whether to climb past ``k``: a recent rung gained, at a pace that could overtake the best fit."""
         if k <= 3:
             return True
         lengths = np.minimum.accumulate([self.fits[rung].length for rung in range(1, k + 1)])
         gain = lengths[-4] - lengths[-1]
+        if rival and lengths[-1] - rival.length > gain * max(2, (rival.k - k) / 3):
+            return False
         return bool(gain > 0 and (k <= best.k + 1 or lengths[-1] - best.length < 2 * gain))
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #17c9bef3
@@ -135,14 +154,17 @@ def search(
     rng: np.random.Generator,
     advance: Callable[[float], None],
     known: Fit | None = None,
+    rival: Fit | None = None,
+    rounds: int = 1000,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
     ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
+    The climb stops when it cannot hope to beat a ``rival`` from another search. ``rounds`` caps the revisits.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
-    scouts = [f"shared_{form}" for form in forms if table.n_gaussian and not form.startswith("shared")]
+    scouts = [f"shared_{form}" for form in forms if table.n_gaussian and not is_shared(form)]
     ladders = [_Ladder(table, sketch, form, rng.spawn(1)[0]) for form in dict.fromkeys([*forms, *scouts])]
     threaded = table.values.size > 50_000
 
@@ -153,17 +175,23 @@ def search(
     for k in range(1, 1 if known else orders[-1]):
         if k >= orders[0]:
             best = shortest(found())
-            climbing = [ladder for ladder in climbing if ladder.promising(k, best)]
+            climbing = [ladder for ladder in climbing if ladder.promising(k, best, rival)]
         if not climbing:
             break
         _climb(climbing, k, best.length if k >= orders[0] else math.inf, threaded)
         advance(0.9 * 12 / ((k + 11) * (k + 12)))
     if known:
         ladders[forms.index(known.form)].keep(known)
-    previous = math.inf
-    while (best := shortest(found())).length < previous - 0.5 and orders[-1] > 1:
-        previous = best.length
-        _revisit(ladders, best, threaded)
+    revisited = ladders
+    for _ in range(rounds if orders[-1] > 1 else 0):
+        if (best := shortest(found())).length > (rival.length + rival.cost / rival.k if rival else math.inf):
+            return found()
+        _revisit(revisited, best, threaded)
+        # A form that trails by the whole first part, from the leader's own classes, will not catch up.
+        revisited = [each for each in revisited if shortest([*each.fits.values()]).length < best.length + best.cost]
+        if shortest(found()).length >= best.length - 0.5:
+            break
+    best = shortest(found())
     leader = ladders[forms.index(best.form)]
     leader.keep(leader.model.improve(best, 1000, 1e-4))
     return found()
