@@ -120,5 +120,5 @@ finally:
 @pytest.mark.parametrize(("handled", "moment", "done"), [(True, "working", 10), (False, "starting", 2)])
 def test_ctrl_c_loses_no_job_and_prints_nothing(tmp_path, handled, moment, done):
     words = [sys.executable, "-c", CTRL_C, str(handled), moment, tmp_path / "mark"]
-    ran = subprocess.run(words, capture_output=True, text=True, start_new_session=True, timeout=600)
+    ran = subprocess.run(words, capture_output=True, text=True, process_group=0, timeout=600)
     assert (ran.stdout, ran.stderr) == (f"{done}\n", "")
