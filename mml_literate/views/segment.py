@@ -24,6 +24,7 @@ from ..segmentation.parts.outliers import value_lengths
 from ..segmentation.result import column_results, recode
 from ..segmentation.saved_model import model_of, signal_of, with_terms_of
 from ..segmentation.search.draws import draw_cuts
+from ..segmentation.search.linked import draw_linked
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
 from ..segmentation.series import index_time
@@ -176,13 +177,19 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     check_limit("draws", check_count("n_draws", n_draws))
     model, generator, cap = model_of(result, family, as_searched=True), check_rng(rng), result.sizes["order"]
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")
-    if expected_seconds(model.size, cap, model.families) > MOST_SECONDS:
-        raise ValueError(f"Exact draws from {model.size:,} points would take too long; segment a part of the series.")
-    passes = run_passes(model, Grid.full(model.size), cap, limit=cap)
-    orders = generator.choice(cap, n_draws, p=probabilities(passes.order_length)) + 1
-    if "n_segments_given" in result.attrs:
-        orders[:] = result["n_segments"].item()
-    cuts = draw_cuts(model, passes.forward, orders, generator)
+    fixed = "n_segments_given" in result.attrs
+    if model.linked:
+        cuts = draw_linked(model, _places(result, model, result["cut"].values.tolist()), n_draws, fixed, generator)
+        orders = (cuts >= 0).sum(axis=1) + 1
+    else:
+        if expected_seconds(model.size, cap, model.families) > MOST_SECONDS:
+            raise ValueError(
+                f"Exact draws from {model.size:,} points would take too long; segment a part of the series."
+            )
+        passes = run_passes(model, Grid.full(model.size), cap, limit=cap)
+        orders = generator.choice(cap, n_draws, p=probabilities(passes.order_length)) + 1
+        orders[:] = result["n_segments"].item() if fixed else orders
+        cuts = draw_cuts(model, passes.forward, orders, generator)
     variables = {
         "n_segments": ("draw", orders),
         "cut": (("draw", "change"), np.where(cuts < 0, -1, model.signals[0].rows[model.rows_at(np.maximum(cuts, 0))])),

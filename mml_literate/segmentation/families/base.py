@@ -100,6 +100,8 @@ class Family:
         Rough nanoseconds for one segment's length, from which the time of an exact search is foreseen.
     coarse : bool
         Whether the fast search may use a coarser grid, since the lengths are dear, and only bounds.
+    linked : bool
+        Whether a segment's length depends on the other segments. `lengths` must then be given all of them.
     """
 
     name = ""
@@ -107,6 +109,7 @@ class Family:
     cautious = True
     effort = 40.0
     coarse = False
+    linked = False
 
     def prepare(self, signal: Signal) -> None:
         """See the whole column once, to check it and to set the prior's scale."""
@@ -158,6 +161,17 @@ class Family:
     def tempered(self, cells: Floats, times: float) -> Floats:
         """The summaries that there would be if each value counted ``times`` times."""
         return cells * times
+
+    def splitting(self, signal: Signal, edges: Integers, segment: int, places: Integers) -> Floats:
+        """What one more cut would add to the segments' lengths, at each of some places inside one of them."""
+        nodes, sides = (
+            np.concatenate([edges[[segment]], places, edges[[segment + 1]]]),
+            np.zeros((2, places.size + 1, 1)),
+        )
+        for backward, out in enumerate(sides):
+            cells = np.ascontiguousarray(self.cells(signal, nodes, bool(backward))[:: 1 - 2 * backward])
+            self.extend(np.zeros_like(cells[:1]), np.zeros(1, np.int64), cells, 0, out)
+        return sides[0, :-1, 0] + sides[1, -2::-1, 0] - sides[0, -1, 0]
 
     def memory(self) -> int:
         """How many of a segment's first values have a summary that depends on the segment before."""
@@ -282,6 +296,24 @@ class Model:
     @property
     def coarse(self) -> bool:
         return any(family.coarse for family in self.families)
+
+    @property
+    def linked(self) -> bool:
+        return any(family.linked for family in self.families)
+
+    def room(self, low: int, high: int) -> Integers:
+        """The places at which a cut may stand between two edges."""
+        first, last = self.padded(np.array([low, high])) + [self.min_size, -self.min_size]
+        return np.arange(max(first, low + 1), min(last + 1, high))
+
+    def splitting(self, edges: Integers, segment: int, places: Integers) -> Floats:
+        """`Family.splitting`, summed over the columns."""
+        columns, edges, places = (
+            zip(self.families, self.signals, strict=True),
+            self.rows_at(edges),
+            self.rows_at(places),
+        )
+        return np.sum([family.splitting(signal, edges, segment, places) for family, signal in columns], axis=0)
 
     @property
     def cautious(self) -> bool:

@@ -38,6 +38,11 @@ class BlockModel(Model):
     def rows_at(self, edges: Integers) -> Integers:
         return self.bounds[edges]
 
+    def room(self, low: int, high: int) -> Integers:
+        rows = self.bounds[low : high + 1]
+        first, last = rows[0] - self.short * (low == 0), rows[-1] + self.short * (high == self.size)
+        return low + 1 + np.flatnonzero(np.minimum(rows[1:-1] - first, last - rows[1:-1]) >= self.least)
+
     def structure(self, n_orders: int) -> Floats:
         given = self.known.size
         free = structure_lengths((self.places or self.size) - given, max(n_orders - given, 1), self.cautious)

@@ -32,6 +32,9 @@ def second_part(model: Model, cuts: Integers) -> float:
 # %% ../../../nbs/segmentation/families/15_two_parts.ipynb #eb86053f
 def joining_costs(family: Family, signal: Signal, edges: Integers) -> Floats:
     """For each inner edge, how much longer its two segments are as one."""
+    if family.linked:
+        inner = range(1, edges.size - 1)
+        return -np.array([family.splitting(signal, np.delete(edges, j), j - 1, edges[[j]])[0] for j in inner])
     apart, joined = family.lengths(family.cells(signal, edges)), np.empty(edges.size - 2)
     for side in range(min(2, joined.size)):
         joined[side::2] = family.lengths(family.cells(signal, np.ascontiguousarray(edges[side::2])))

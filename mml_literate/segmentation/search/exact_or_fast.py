@@ -11,6 +11,7 @@ import math
 from ...core.lengths import Integers
 from ..families.base import Model
 from .fast import solve_fast
+from .linked import solve_linked
 from .posterior import FIRST_CAP, Solution, solve
 from .programme import Advance, Grid, portion, silent
 from .rough import RoughSearch, at_every_place, rough_search
@@ -39,9 +40,15 @@ def search(
     rough: RoughSearch | None = None,
     start: tuple[Integers, float] | None = None,
     advance: Advance = silent,
+    near: Integers | None = None,
 ) -> tuple[Solution, str]:
-    """The solution, and the name of the search that found it. ``rough`` is a rough search of this model, if any."""
+    """The solution, and the name of the search that found it. ``rough`` is a rough search of this model, if any.
+
+    A model whose segments are linked has only a local search, which starts from the cuts ``near``.
+    """
     check_order(model, n_segments)
+    if model.linked:
+        return solve_linked(model, model.known if near is None else near, n_segments, max_segments), "local"
     roomy = model.size // 8 if model.size <= 400 else 0  # Cheaper than growing the cap.
     cap, least = max_segments or model.known.size + max(FIRST_CAP, roomy), (n_segments or 1) - 1
     if rough and least > rough.n_cuts:
