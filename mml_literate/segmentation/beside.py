@@ -27,9 +27,9 @@ MOST_COVARIATES = 30
 
 @dataclass(frozen=True)
 class Beside:
-    """``role`` holds the words "exposure" or "trials", and "covariates", or one of them.
+    """``role`` holds the words "exposure", "trials" or "errors", and "covariates", or one of them.
 
-    ``values`` has the user's rows. Its columns are any exposure or trials, and then a covariate for each name.
+    ``values`` has the user's rows. Its columns are any exposure, trials or errors, and then a covariate for each name.
     """
 
     role: str
@@ -40,13 +40,18 @@ class Beside:
         return replace(self, values=self.values[rows])
 
     @property
-    def per(self) -> str:
-        """The name of the argument that counts are divided by, if any."""
+    def single(self) -> str:
+        """The name of the argument that is one column, if any."""
         return self.role.removesuffix("covariates").strip()
 
     @property
+    def per(self) -> str:
+        """The name of the argument that counts are divided by, if any."""
+        return self.single.removesuffix("errors")
+
+    @property
     def covariates(self) -> Floats:
-        return self.values[:, bool(self.per) :]
+        return self.values[:, bool(self.single) :]
 
     @property
     def usable(self) -> Booleans:
@@ -57,6 +62,11 @@ class Beside:
         if signal.kind == "category":
             return signal
         signal = replace(signal, covariates=self.covariates[signal.rows]) if self.names else signal
+        if self.single == "errors":  # No value is known better than it was rounded.
+            errors = self.values[signal.rows, 0]
+            return replace(
+                signal, errors=np.maximum(np.nan_to_num(errors, nan=np.nanmedian(errors)), signal.accuracy / 4)
+            )
         return per_unit(signal, self.values[signal.rows, 0], self.per == "trials") if self.per else signal
 
     def in_counts(self, values: Floats) -> Floats:
@@ -65,7 +75,7 @@ class Beside:
 
     def variables(self, dim: str) -> dict[str, Any]:
         """What a result stores."""
-        found: dict[str, Any] = {self.per: (dim, self.values[:, 0])} if self.per else {}
+        found: dict[str, Any] = {self.single: (dim, self.values[:, 0])} if self.single else {}
         return found | ({"covariates": ((dim, "covariate"), self.covariates)} if self.names else {})
 
     @classmethod
@@ -82,8 +92,8 @@ class Beside:
 def given_roles(**given: Any) -> dict[str, Any]:
     """Those of the arguments that were given."""
     named = {name: value for name, value in given.items() if value is not None}
-    if {"exposure", "trials"} <= named.keys():
-        raise ValueError("exposure= and trials= cannot be used together; drop one of them.")
+    if len(single := [name for name in named if name != "covariates"]) > 1:
+        raise ValueError(f"{single[0]}= and {single[1]}= cannot be used together; drop one of them.")
     return named
 
 
@@ -202,6 +212,19 @@ def _check_counts(beside: Beside, column: Column) -> None:
             raise ValueError(f"{seen}, but {problem}; correct that row.")
 
 
+def _check_errors(beside: Beside, column: Column) -> None:
+    errors = beside.values[:, 0]
+    if (wrong := ~((errors >= 0) & (errors < np.inf)) & ~np.isnan(column.values)).any():
+        row = int(wrong.argmax())
+        seen = (
+            "missing" if np.isnan(errors[row]) else f"{errors[row]:g}, {'negative' if errors[row] < 0 else 'infinite'}"
+        )
+        raise ValueError(
+            f"At position {row:,}, column {column.name!r} has a value but its error is {seen}; "
+            "give each value a standard error of 0 or more in errors=."
+        )
+
+
 def _check_covariates(beside: Beside, column: Column) -> None:
     x = beside.covariates[beside.usable & ~np.isnan(column.values)]
     if np.isinf(x).any():
@@ -226,6 +249,7 @@ _FAMILIES = {
     "exposure": ("poisson", *_OF_NUMBERS, *_REGRESSIONS),
     "trials": ("binomial", *_OF_NUMBERS, *_REGRESSIONS),
     "covariates": (*_OF_NUMBERS, *_REGRESSIONS, "poisson"),
+    "errors": ("auto", "level", "trend", "level_ar1", "trend_ar1", "drift", "autoregressive"),
 }
 
 
@@ -242,5 +266,7 @@ def check_beside(beside: Beside | None, column: Column, family: Any) -> None:
             raise ValueError(f"family={member!r} needs {needed}= too.")
     if beside and beside.per:
         _check_counts(beside, column)
+    if beside and beside.single == "errors":
+        _check_errors(beside, column)
     if beside and beside.names:
         _check_covariates(beside, column)

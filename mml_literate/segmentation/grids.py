@@ -25,7 +25,14 @@ from ..core.results import load_labels, make_result, store_labels
 from ..core.running import Progress, checkpoint, progress_bar, thread_map
 from .beside import Beside, beside_grid
 from .known import known_positions
-from .result import covariate_variables, fit_of, periods_of
+from mml_literate.segmentation.result import (
+    DOUBTS,
+    covariate_variables,
+    doubt_variables,
+    fit_of,
+    form_variables,
+    periods_of,
+)
 from .search.programme import silent
 from .selection.all_columns import Segmenter
 from .selection.options import Options, setting_of
@@ -47,9 +54,14 @@ _VARIABLES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "period": (np.float64, np.nan, ("column",)),
     "cut_saving": (np.float32, np.nan, ("time", "column")),
     "model": ("U200", "", ("column",)),
+    "model_scale": ("U6", "", ("column",)),
+    "model_shift": (np.float64, np.nan, ("column",)),
+    "own_season": (np.bool_, False, ("column",)),
+    "lines_meet": (np.bool_, False, ("column",)),
 }
 _OF_TERMS: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
     "effect": (np.float64, np.nan, ("time", "column")),
+    "calendar_effect": (np.float64, np.nan, ("time", "column")),
     "rate_factor": (np.float64, np.nan, ("time", "column")),
 }
 _OF_COVARIATES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
@@ -60,9 +72,23 @@ _OF_COVARIATES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
 
 def _variables(options: Options, names: Sequence[str], covariates: Sequence[str]) -> dict[str, Any]:
     """The variables of a grid. Those that its options could not fill are left out."""
-    terms = covariates or options.periods or any(setting_of(options.family, name, "auto") == "auto" for name in names)
+    terms = (
+        covariates
+        or options.periods
+        or options.holidays
+        or any(setting_of(options.family, name, "auto") == "auto" for name in names)
+    )
     terms = terms and options.criterion == "mml"
-    return _VARIABLES | (_OF_TERMS if terms else {}) | (_OF_COVARIATES if covariates else {})
+    chosen = (
+        any(setting_of(options.family, name, "auto") != "gaussian" for name in names) and options.criterion == "mml"
+    )
+    doubts = DOUBTS[:3] * chosen + DOUBTS[3:] * (options.min_change is not None or options.only is not None)
+    return (
+        _VARIABLES
+        | dict.fromkeys(doubts, (np.float32, np.nan, ("time", "column")))
+        | (_OF_TERMS if terms else {})
+        | (_OF_COVARIATES if covariates else {})
+    )
 
 
 def _column(name: str, values: NDArray[Any]) -> Column:
@@ -111,6 +137,9 @@ def _one_series(
         "model": [winner.words() for winner in segmentation.winners],
         "effect": fit.effect.T,
         "rate_factor": fit.rate_factor.T,
+        "calendar_effect": fit.calendar_effect.T,
+        **form_variables(segmentation),
+        **{name: rows.T for name, rows in doubt_variables(series, segmentation).items()},
         **{
             name: np.transpose(rows)
             for name, rows in covariate_variables(segmentation, len(beside.names) if beside else 0).items()

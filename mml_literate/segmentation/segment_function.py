@@ -79,8 +79,13 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
     check_family(options.family)
     check_choice("method", options.method, ["auto", "exact", "fast"])
     check_choice("prior", options.prior, PRIOR_AREAS)
-    if options.outliers not in (True, False, "auto"):
-        raise ValueError(f"outliers must be True, False or 'auto', but {options.outliers!r} was given.")
+    for name in ("outliers", "joined"):
+        if given[name] not in (True, False, "auto"):
+            raise ValueError(f"{name} must be True, False or 'auto', but {given[name]!r} was given.")
+    scale = by_column("scale", options.scale, names)
+    for each in scale.values() if isinstance(scale, dict) else [scale]:
+        check_choice("scale", each, ["auto", "linear", "sqrt", "log"])
+    options = replace(options, scale=scale, joined="auto" if options.joined == "auto" else bool(options.joined))
     if options.n_segments and options.max_segments and options.n_segments > options.max_segments:
         raise ValueError(
             f"n_segments={options.n_segments} is above max_segments={options.max_segments}; drop one of them."
@@ -120,6 +125,10 @@ def segment(
     exposure: Any = None,
     trials: Any = None,
     covariates: Any = None,
+    scale: Any = "auto",
+    holidays: Any = None,
+    errors: Any = None,
+    joined: bool | Literal["auto"] = "auto",
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -179,6 +188,16 @@ def segment(
     covariates : table, array, str or list of str, optional
         Values on which the data depend. Under "auto" a ``coefficient`` is shared by the segments, unless a change in it
         shortens the message.
+    scale : {"auto", "linear", "sqrt", "log"} or mapping
+        The scale on which the values are modelled, for all columns or for each. Results stay in the data's units.
+        "auto" chooses by length when ``family`` is "auto", and is otherwise linear.
+    holidays : str, dates or mapping, optional
+        Days that may stand out: dates, a mapping from dates to names, or a country's code such as "US" or "DE-BY",
+        which needs the package ``holidays``. Days that stand out every year are found unasked.
+    errors : number, array or str, optional
+        The known standard error of each value. Any further noise is fitted.
+    joined : bool or "auto"
+        Whether the segments are lines that meet at the cuts. "auto" chooses by length when ``family`` is "auto".
 
     Returns
     -------
@@ -197,15 +216,19 @@ def segment(
     check_rng(rng)
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
-    given |= {"min_change": min_change, "only": only}
-    roles = given_roles(exposure=exposure, trials=trials, covariates=covariates)
+    given |= {"min_change": min_change, "only": only, "scale": scale, "holidays": holidays, "joined": joined}
+    roles = given_roles(exposure=exposure, trials=trials, errors=errors, covariates=covariates)
     if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
-        for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates"):
+        for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates", "holidays", "errors"):
             if arguments[name] is not None and not isinstance(arguments[name], Positions):
                 raise ValueError(f"criterion={criterion!r} cannot use {name}=; drop it, or use criterion='mml'.")
+        if scale not in ("auto", "linear") or joined is True:
+            raise ValueError(f"criterion={criterion!r} has no scale= and no joined=; use criterion='mml'.")
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
     settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
     settings |= {"min_change": min_change, "only": only, "beside": " ".join(roles) or None}
+    settings |= {name: str(value) for name, value in [("scale", scale), ("joined", joined)] if value != "auto"}
+    settings["holidays"] = holidays if isinstance(holidays, str) else None
     if isinstance(data, xr.DataArray):
         roles = {role: from_coordinates(data, values) for role, values in roles.items()}
         (array, dim), single = _arrange(data, dim, joint), not joint

@@ -24,6 +24,7 @@ from .families.base import Signal
 from .families.categories import Multistate
 from .known import known_positions
 from .parts.clock import YEAR, Clock, read_periods
+from .parts.holidays import read_holidays
 from .selection.options import Options, setting_of
 from .selection.presets import holds_counts
 
@@ -68,20 +69,24 @@ def index_clock(index: pd.Index, time: Floats) -> Clock:
         time[order] = index_time(local[order])
         time -= time[0]
     year = _YEARS.get(index[0].calendar, YEAR) if has_calendar(index) else YEAR if labels.dtype.kind in "Mm" else None
-    return Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], year)
+    clock = Clock.of(time, np.r_[True, labels[1:] != labels[:-1]], year)
+    if labels.dtype.kind != "M" or not clock.step:
+        return clock
+    dates = index.tz_localize(None).to_numpy() if getattr(index, "tz", None) else labels
+    return replace(clock, days=np.asarray(dates).astype("M8[D]").astype(np.int64))
 
 
 def with_index(options: Options, index: pd.Index, time: Floats, period: Any, known_cuts: Any) -> Options:
-    """The options with the index's clock, the user's periods in its steps, and the positions of the known cuts."""
+    """The options with the index's clock, and the user's periods, known cuts and holidays in its terms."""
     clock = index_clock(index, time)
     periods = None if isinstance(period, str) and period == "auto" else read_periods(period, clock)
     if periods and options.criterion != "mml":
         raise ValueError(f"criterion={options.criterion!r} has no season; drop period=, or use criterion='mml'.")
-    known = known_positions(known_cuts, index)
+    known, holidays = known_positions(known_cuts, index), read_holidays(options.holidays, clock)
     for name in ("n_segments", "max_segments"):
         if (count := getattr(options, name)) and count <= len(known):
             raise ValueError(f"{name}={count} is too few: the known cuts alone make {len(known) + 1} segments.")
-    return replace(options, clock=clock, periods=periods, known_cuts=known)
+    return replace(options, clock=clock, periods=periods, known_cuts=known, holidays=holidays)
 
 # %% ../../nbs/segmentation/01_series.ipynb #33365c3d
 @dataclass(frozen=True)

@@ -55,6 +55,8 @@ def regime_numbers(result: xr.Dataset, family: Any = None) -> Integers:
     if result.attrs["criterion"] != "mml":
         raise ValueError(f"criterion={result.attrs['criterion']!r} has no message to shorten; use criterion='mml'.")
     model = model_of(result, family)
+    if model.linked:  # Lines that meet cannot be laid over each other.
+        return np.arange(int(result["n_segments"]))
     edges: Integers = np.searchsorted(
         model.signals[0].rows, np.append(result["start"].values, result["stop"].values[-1])
     )

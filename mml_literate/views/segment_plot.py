@@ -17,6 +17,7 @@ from ..core.lengths import Floats, Integers
 from ..core.results import load_labels
 from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.result import column_results, giving_way
+from ..segmentation.saved_model import scale_of, steady_of
 from .regimes import regime_numbers
 from .series import series_total
 from .style import BLUE, GREY, PALETTE, VERMILION, panels, plain
@@ -63,19 +64,23 @@ def _places(labels: pd.Index) -> Any:
 
 # %% ../../nbs/views/04_segment_plot.ipynb #408d10a6
 def _band(part: xr.Dataset, family: str) -> Floats:
-    """How far most of each segment's values lie below and above the fit, as two rows."""
-    if family not in ("mixture", "drift", "histogram"):
+    """How far most of each segment's values lie below and above the fit, on its scale, as two rows."""
+    scale = scale_of(part)
+    if family not in ("mixture", "drift", "histogram") and not scale:
         return np.outer([-2, 2], part["sigma"].values)
-    residuals = pd.Series((part["observed"] - part["fitted"]).values).mask(part["outlier"].values)
+    observed, fitted = (
+        scale.forward(part[name].values) if scale else part[name].values for name in ("observed", "fitted")
+    )
+    residuals = pd.Series(observed - fitted).mask(part["outlier"].values)
     return np.array([residuals.groupby(part["label"].values).quantile(q) for q in (0.025, 0.975)])
 
 
 def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floats) -> None:
     """Each segment's level, and about it the season, if there is one, or else a band."""
     observed, fitted, family = part["observed"].values, part["fitted"].values, str(part["family"].item())
-    level = fitted - np.asarray(part.get("seasonal", 0.0)) - np.nan_to_num(np.asarray(part.get("effect", 0.0)))
+    level, scale = steady_of(part), scale_of(part)
     wiggles = bool(np.any(part.get("own_coefficient", family.startswith("regression"))))
-    if wiggles or family in ("drift", "spread") or "rate_factor" in part:
+    if wiggles or family in ("drift", "spread") or "rate_factor" in part or scale or part.get("lines_meet", False):
         places = np.concatenate([ends, _visible(level)])
         order = np.argsort(places, kind="stable")
         ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
@@ -88,28 +93,33 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
     if np.any(level != fitted, where=~np.isnan(fitted)):
         shown = _visible(fitted)
         ax.plot(x[shown], fitted[shown], color=BLUE, linewidth=0.8, alpha=0.8 if fitted.size <= 1000 else 0.4, zorder=2)
-    elif "sigma" in part and family != "bernoulli":
+    elif "sigma" in part and family != "bernoulli" and "errors" not in part:
         segment = part["label"].values[ends]  # The spread of counts grows with their rate.
         grown = np.sqrt(line / (part["mu"].values[segment] + 1e-300)) if family in OF_COUNTS else 1.0
         below, above = line + grown * _band(part, family)[:, segment]
+        if scale:
+            below, above = scale.back(scale.forward(line) + _band(part, family)[:, segment])
         floor = 0 if family in OF_COUNTS else -np.inf
         ax.fill_between(x[ends], np.maximum(below, floor), above, color=BLUE, alpha=0.2, linewidth=0)
 
 # %% ../../nbs/views/04_segment_plot.ipynb #1da1fb0f
-def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
+def _per_unit(part: xr.Dataset, name: str) -> tuple[xr.Dataset, str]:
+    """A column for each unit of any exposure, and what to call it."""
     family, role = str(part["family"].item()), part.attrs.get("beside", "").removesuffix("covariates").strip()
-    if role and family != "multistate":
-        per, name = part[role].where(part[role] > 0), f"{'count' if name == '0' else name} / {role}"
-        part = part.assign(
-            {each: part[each] / per for each in ("observed", "fitted", "seasonal", "effect") if each in part}
-        )
-        if (
-            not part["seasonal"].fillna(0).any()
-            and family != "drift"
-            and "covariates" not in part
-            and "rate_factor" not in part
-        ):  # The line goes on where the exposure is missing.
-            part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
+    if role not in ("exposure", "trials") or family == "multistate":
+        return part, "value" if name == "0" else name
+    per, names = part[role].where(part[role] > 0), ("observed", "fitted", "seasonal", "effect", "calendar_effect")
+    part = part.assign({each: part[each] / per for each in names if each in part})
+    flat = not (
+        part["seasonal"].fillna(0).any() or np.any(part.get("slope", 0)) or {"covariates", "rate_factor"} & {*part}
+    )
+    if flat and family != "drift":  # The line goes on where the exposure is missing.
+        part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
+    return part, f"{'count' if name == '0' else name} / {role}"
+
+
+def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
+    family, (part, name) = str(part["family"].item()), _per_unit(part, name)
     observed = part["observed"].values
     start, last = part["start"].values, part["stop"].values - 1
     ends = np.column_stack([start, last, last]).ravel()  # Each segment is drawn as two points and a break.
@@ -129,7 +139,25 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
             "markersize": 4 if observed.size <= 500 else 1.5 if observed.size <= _MOST_POINTS else 0,
         }
         dots["alpha"] = 1 if observed.size <= 1000 else 0.45
-        ax.plot(x[shown], observed[shown], color=GREY, linewidth=0 if family == "von_mises" else 0.5, zorder=1, **dots)
+        ax.plot(
+            x[shown],
+            observed[shown],
+            color=GREY,
+            linewidth=0 if family == "von_mises" or "errors" in part else 0.5,
+            zorder=1,
+            **dots,
+        )
+        if "errors" in part:
+            reach = part["errors"].values[shown]
+            ax.vlines(
+                x[shown],
+                observed[shown] - reach,
+                observed[shown] + reach,
+                color=GREY,
+                linewidth=0.5,
+                alpha=0.6,
+                zorder=0,
+            )
         _draw_fit(ax, part, x, ends, breaks)
     wild = np.flatnonzero(part["outlier"])
     if wild.size:
@@ -137,7 +165,7 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
         ax.legend(frameon=False, fontsize="small", handletextpad=0)
     if start.size <= 200:
         ax.vlines(x[start[1:]], 0, 1, transform=ax.get_xaxis_transform(), color=VERMILION, linestyle="--", linewidth=1)
-    ax.set_ylabel("value" if name == "0" else plain(name))
+    ax.set_ylabel(plain(name))
 
 
 def _draw_regimes(ax: "Axes", result: xr.Dataset, x: Any, regimes: Integers, numbered: bool) -> None:
@@ -183,16 +211,55 @@ def _plot_grid(result: xr.Dataset, ax: Any) -> "Axes":
     return axes
 
 
-def plot(result: xr.Dataset, ax: Any = None, *, regimes: bool = False, family: Any = None) -> "Axes":
+def _plot_parts(result: xr.Dataset, ax: Any) -> "Axes":
+    """One column above the pieces of its fit, which add up to it."""
+    (name, part), *others = column_results(result)
+    if others or part["family"] == "multistate":
+        raise ValueError("parts=True draws one column of numbers; pick one, with result.sel(column=...).")
+    own, labels = _per_unit(part, name)[0], load_labels(result[result.attrs["dim"]])
+    calendar, x = np.nan_to_num(np.asarray(own.get("calendar_effect", 0.0))), _places(labels)
+    pieces = {
+        "season": np.asarray(own.get("seasonal", 0.0)) - calendar,
+        "calendar": calendar,
+        "covariates": own.get("effect", 0.0),
+    }
+    shown = {
+        what: np.asarray(each)
+        for what, each in pieces.items()
+        if np.nanmax(np.abs(each)) > 1e-9 * np.nanmax(np.abs(own["fitted"]))
+    }
+    shown = {"trend": steady_of(own), **shown, "left over": (own["observed"] - own["fitted"]).values}
+    axes = panels(
+        ax, [[what] for what in ["0", *shown]], (8, 2.4 + 1.1 * len(shown)), height_ratios=[2, *[1] * len(shown)]
+    )
+    _draw_column(axes["0"], part, x, name)
+    for what, values in shown.items() if len(axes) > 1 else ():
+        some = _visible(values)
+        axes[what].plot(x[some], values[some], color=GREY if what == "left over" else BLUE, linewidth=1)
+        axes[what].set_ylabel(what)
+        axes[what].sharex(axes["0"])
+    for each in [*axes.values()][:-1]:
+        each.tick_params(labelbottom=False)
+    _label_axis([*axes.values()][-1], labels, result.attrs["dim"])
+    return axes["0"]
+
+
+def plot(
+    result: xr.Dataset, ax: Any = None, *, regimes: bool = False, family: Any = None, parts: bool = False
+) -> "Axes":
     """Draw the data, each segment's level with the season or a 95% band, and the odds of cuts and orders.
 
     The first eight columns of a table are drawn, or the first alone if ``ax`` is an Axes. ``regimes=True`` colours the
-    segments by their regime, and needs a ``family`` of your own again.
+    segments by their regime, and needs a ``family`` of your own again. ``parts=True`` draws one column above its trend,
+    season, calendar and covariates, and what they leave.
     """
     if "cut" not in result:
-        if regimes:
-            raise ValueError("regimes needs one series, and this result holds a grid; segment that series alone.")
+        if regimes or parts:
+            what = "regimes" if regimes else "parts"
+            raise ValueError(f"{what} needs one series, and this result holds a grid; segment that series alone.")
         return _plot_grid(result, ax)
+    if parts:
+        return _plot_parts(result, ax)
     dim, columns = result.attrs["dim"], column_results(result)[:_MOST_COLUMNS]
     labels, rows = load_labels(result[dim]), [str(number) for number in range(len(columns))]
     layout = {"width_ratios": [5, 1], "height_ratios": [3 if len(rows) == 1 else 1.6] * len(rows) + [1]}
@@ -213,6 +280,10 @@ def plot(result: xr.Dataset, ax: Any = None, *, regimes: bool = False, family: A
     count, families = result["n_segments"].item(), ", ".join(dict.fromkeys(map(str, np.ravel(result["family"]))))
     if (criterion := result.attrs["criterion"]) != "mml":
         families += ", by " + ("least squares" if criterion == "least_squares" else criterion.upper())
+    scales = sorted({*np.ravel(result.get("model_scale", "linear")).tolist()} - {"linear"})
+    families += ", joined" * bool(np.any(result.get("lines_meet", False))) + "".join(
+        f"; {each} scale" for each in scales
+    )
     periods = np.unique(np.round(result.get(giving_way("period", dim), []), 1))
     if (periods := periods[~np.isnan(periods)]).size:
         families += f"; period{'s' * (periods.size > 1)} " + ", ".join(f"{period:g}" for period in periods)

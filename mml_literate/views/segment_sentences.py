@@ -6,7 +6,6 @@
 __all__ = ['sentences']
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #bffbe352
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,74 +13,80 @@ import pandas as pd
 import xarray as xr
 
 from ..core.results import load_labels
-from ..segmentation.parts.counts import OF_COUNTS
-from ..segmentation.result import column_results, giving_way
-from .changes import changes, series_dims
+from ..segmentation.result import column_results
+from .changes import one_series, series_dims, table_of_changes
 from .digits import in_step, spelt
+from .segment_words import Time, allowances, outliers, wandering
 from .words import chance, counted, listed
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #9b45fc59
-_MOST = 10
-
-
-_WIDTHS = {"year": 4, "month": 7, "day": 10, "time": None}
-
-
-def _unit(dates: pd.DatetimeIndex) -> str:
-    """The coarsest unit that tells these dates."""
-    if not dates.is_normalized:
-        return "time"
-    return "year" if dates.is_year_start.all() else "month" if dates.is_month_start.all() else "day"
-
-
-def _named(labels: pd.Index, some: Sequence[Any]) -> list[str]:
-    """Some labels as text. Dates are spelt together, so that all lose their time of day or none does."""
-    if isinstance(labels, pd.DatetimeIndex):
-        dates = pd.DatetimeIndex([*some, *labels[:50]])
-        return [text[: _WIDTHS[_unit(dates)]] for text in dates.astype(str)[: len(some)]]
-    return [f"{label:.10g}" if isinstance(label, float) else str(label) for label in some]
-
-
-def _at(labels: pd.Index) -> str:
-    if isinstance(labels, pd.DatetimeIndex):
-        return {"time": "at", "day": "on"}.get(_unit(labels[:50]), "in")
-    if labels.equals(pd.RangeIndex(len(labels))):
-        return "at position"
-    return "in" if labels.dtype.kind in "iu" and 500 < labels[0] <= labels[-1] < 2500 else "at"
+def _called(column: str) -> str:
+    return f"column {column}" if column.isdigit() else column
 
 
 def _subject(row: Any, several: bool) -> str:
-    if row.kind == "rate" and row.of:
-        return f"the share of '{row.of}'" + f" in {row.column}" * several
-    name = {"rhythm": "the rhythm, as the correlation"}.get(row.kind, f"the {row.kind}")
-    link = {"slope": "on", "rhythm": "at", "correlation": "with"}.get(row.kind, "of")
-    return name + f" of {row.column}" * several + f" {link} {row.of}" * bool(row.of) + "," * (row.kind == "rhythm")
+    of = f" of {_called(row.column)}" * several
+    match row.kind, row.of:
+        case "rate" | "none", state if state:
+            return f"the share of '{state}'" + f" in {_called(row.column)}" * several
+        case "spread", "the steps":
+            return f"the size of the steps{of} from row to row"
+        case "season", what:
+            return f"the {'shape' if what else 'amplitude'} of the season{of}"
+        case "rhythm", lag:
+            return f"the correlation{of} with itself at {lag}"
+        case "correlation" | "slope", other if other:
+            return f"the {row.kind}{of} {'on' if row.kind == 'slope' else 'with'} {_called(other)}"
+    return f"the {({'none': 'level', 'slope': 'trend'}).get(row.kind, row.kind)}{of}"
 
 
-def _change(row: Any, several: bool, when: str, labels: pd.Index) -> str:
-    """What one column did."""
-    if np.isnan(row.size):
-        return f"a new segment starts{when}."
-    error = min((row.size_upper - row.size_lower) / 2, abs(row.size))
-    limits = np.sort(np.array([row.size_lower, row.size_upper]) * (-1 if row.size < 0 and row.kind != "none" else 1))
-    size, before, after, low, high = in_step(
-        [abs(row.size), row.before, row.after, *limits], max(error, abs(row.size) / 100)
-    )
-    detail = f"from {before} to {after} (95% interval of the size: {low} to {high})."
-    if row.kind == "none":
-        what = f"the share of '{row.of}'" if row.of else "the mean"
-        return f"nothing clearly changed{when}: {what}{f' of {row.column}' * several} went {detail}"
-    share = (
-        f", or {spelt(100 * abs(row.relative), 2)}%" if row.before > 0 <= row.after and abs(row.relative) < 10 else ""
-    )
-    verbs = ("rose", "fell") if row.size_lower > 0 or row.size_upper < 0 else ("may have risen", "may have fallen")
-    if row.kind == "slope" and not row.of:
-        size += (
-            " a day" if labels.dtype.kind in "Mm" else {"in": " a year", "at position": " a row"}.get(_at(labels), "")
+def _turn(row: Any, time: Time) -> tuple[str, str]:
+    """How a trend changed, and the interval of that."""
+    span, each = time.pace
+    if np.isnan(row.growth_before):
+        values, nouns, mark = (
+            span * np.array([row.before, row.after, row.size_lower, row.size_upper]),
+            ("a rise", "a fall"),
+            "",
         )
-    moved = f"{verbs[row.size < 0]} by {size}{share}{',' * bool(share and when)}{when}"
-    return f"{_subject(row, several)} {moved}, {detail}" + f" The {listed(row.also.split(', '))} changed too." * bool(
-        row.also
+    else:
+        limits = [
+            time.percent(row.growth_before + each) - time.percent(row.growth_before)
+            for each in (row.growth_lower, row.growth_upper)
+        ]
+        values = np.array([time.percent(row.growth_before), time.percent(row.growth_after), *limits])
+        nouns, mark = ("growth", "decay"), "%"
+    error = min(np.ptp(values[2:]) / 2, np.ptp(values[:2]))
+    *sides, low, high = in_step([*np.abs(values[:2]), *values[2:]], max(error, np.ptp(values[:2]) / 10))
+    before, after = (f"{nouns[int(value < 0)]} of {text}{mark}" for value, text in zip(values, sides, strict=False))
+    return f"from {before} {each} to {after}", f"{low} to {high}{' points' * bool(mark)}"
+
+
+def _change(row: Any, several: bool, when: str, time: Time) -> tuple[str, str]:
+    """What one column did, and the 95% interval of the size, which is empty if there is none."""
+    subject, sure = _subject(row, several), row.size_lower > 0 or row.size_upper < 0
+    if np.isnan(row.size):
+        return f"a new segment starts{when}", ""
+    if row.of == "shape" and row.kind == "season":
+        return f"{subject} changed{when}: the new one has a correlation of {row.after:z.2f} with the old", ""
+    if row.kind == "slope" and not row.of:
+        paces, interval = _turn(row, time)
+        return f"{subject} {'changed' if sure else 'may have changed'}{when}, {paces}", interval
+    error = max(min((row.size_upper - row.size_lower) / 2, abs(row.size)), abs(row.size) / 100)
+    size, before, after, low, high = in_step(
+        [abs(row.size), row.before, row.after, row.size_lower, row.size_upper], error
+    )
+    if row.kind == "none" or not sure:
+        lead = "nothing clearly changed" if row.kind == "none" else "something changed"
+        return (
+            f"{lead}{when}{', but it is unclear what' * (row.kind != 'none')}: {subject} went from {before} to {after}",
+            f"{low} to {high}",
+        )
+    share = f", or {spelt(100 * abs(row.relative), 2)}%" + "," * bool(when)
+    share *= bool(row.before > 2 * error and row.after >= 0 and abs(row.relative) < 10)
+    return (
+        f"{subject} {'fell' if row.size < 0 else 'rose'} by {size}{share}{when}, from {before} to {after}",
+        f"{low} to {high}",
     )
 
 
@@ -89,91 +94,97 @@ def _opened(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _clearest_first(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows that show a change; or if none does, the first."""
-    moved = rows[rows["kind"] != "none"].sort_values("saving", ascending=False, kind="stable")
+def _doubt(row: Any, interval: str, time: Time) -> str:
+    """How sure a cut is, and the intervals of its size and its place."""
+    (earliest, latest), place = time.named([row.earliest, row.latest]), time.place
+    lead = f"The {place} was given" if row.known else f"The change has a probability of {chance(row.probability)}"
+    if row.known or earliest == latest:
+        lead += f", and its {place} is clear" * (not row.known)
+        return lead + f"; the 95% interval of the size is {interval}" * bool(interval) + "."
+    if not interval:
+        return f"{lead}; the 95% interval of its {place} is {earliest} to {latest}."
+    return f"{lead}; the 95% intervals are {interval} for its size, and {earliest} to {latest} for its {place}."
+
+
+def _by_importance(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that show a change, the most important first; or if none does, the first."""
+    moved = rows[rows["kind"] != "none"].sort_values(["counts", "importance"], ascending=False, kind="stable")
     return moved if len(moved) else rows.head(1)
 
 
-def _cut(result: xr.Dataset, rows: pd.DataFrame, labels: pd.Index) -> str:
-    first, several = rows.iloc[0], len(rows) > 1
-    label, earliest, latest = _named(labels, [first["label"], first["earliest"], first["latest"]])
-    moved, when = _clearest_first(rows), f" {_at(labels)} {label}"
-    told = [
-        _opened(_change(row, several, when * (number == 0), labels))
-        for number, row in enumerate(moved.head(3).itertuples())
-    ]
-    if len(moved) > 3:
-        told.append(f"Also changed: {listed(list(moved['column'][3:]))}.")
-    if len(moved) < len(rows) and moved["kind"].iloc[0] != "none":
-        told.append(f"No clear change in {listed(list(rows['column'][rows['kind'] == 'none']))}.")
-    if "cut_known" in result and result["cut_known"].values[first["position"]]:
-        return " ".join([*told, "This cut was known."])
-    place = "its place is all but sure" if earliest == latest else f"its 95% interval is {earliest} to {latest}"
-    return " ".join(
-        [
-            *told,
-            f"A change near there has a probability of {chance(first['probability'])}, and {place}.",
-        ]
-    )
+def _cut(rows: pd.DataFrame, time: Time) -> str:
+    (first, *others), several = _by_importance(rows).itertuples(), len(rows) > 1
+    lead, interval = _change(first, several, f" {time.at} {time.named([first.label])[0]}", time)
+    told = [f"{_opened(lead)}.", _doubt(first, interval, time)]
+    if first.also:
+        told.append(f"The {listed(first.also.replace('slope', 'trend').split(', '))} changed too.")
+    others = [row for row in others if row.size_lower > 0 or row.size_upper < 0]
+    told += [f"At the same {time.place} {_change(row, several, '', time)[0]}." for row in others[:1]]
+    told += [f"{_opened(_change(row, several, '', time)[0])}." for row in others[1:2]]
+    if len(others) > 2:
+        told.append(f"Also changed: {listed([_called(row.column) for row in others[2:]])}.")
+    idle = [_called(name) for name in rows["column"] if name not in {first.column, *(row.column for row in others)}]
+    if idle and first.kind != "none":
+        told.append(f"It is not clearly seen in {listed(idle)}.")
+    return " ".join(told)
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #9c940427
-_NOISE = {
-    "level_ar1": "noise that remembers its last value",
-    "trend": "a trend",
-    "trend_ar1": "a trend and noise that remembers its last value",
-    "regression_ar1": "noise that remembers its last value",
-    "geometric": "counts that come in bursts",
-    "negative_binomial": "counts that vary more than Poisson ones",
-    "mixture": "noise that is not Gaussian",
-    "drift": "a level that drifts",
-    "autoregressive": "noise that remembers its last values",
-}
-
-
-def _of_column(part: xr.Dataset) -> Iterator[str]:
-    family = str(part["family"].item())
-    gaussian = family == "mixture" and "model" in part and "Gaussians" not in str(part["model"].item())
-    if family in _NOISE and not gaussian:
-        yield _NOISE[family]
-    if not family.startswith(("trend", "drift")) and np.any(np.abs(part.get("slope", 0)) > 0):
-        yield "steady growth or decay" if family in OF_COUNTS else "a trend"
-    if "covariates" in part and family != "multistate":
-        yield "the covariates"
-    if np.any(part.get("held", False)):
-        yield "values that are held"
-
-
-def _allowances(result: xr.Dataset) -> Iterator[str]:
-    """What the message states as no change."""
-    yield from dict.fromkeys(words for _, part in column_results(result) for words in _of_column(part))
-    periods = np.ravel(result.get(giving_way("period", result.attrs["dim"]), []))
-    yield from (f"a season of {period:.4g} steps" for period in np.unique(periods[~np.isnan(periods)]))
-    if count := int(result["outlier"].sum()):
-        yield counted(count, "outlier")
-
-
 def _sought(result: xr.Dataset) -> str:
     least, only = result.attrs.get("min_change"), result.attrs.get("only")
     size = "" if least is None else " that matters" if str(least).startswith("{") else f" of at least {least}"
     return f" in {only}" * bool(only) + size
 
 
+def _headline(result: xr.Dataset, count: int, size: int) -> str:
+    names = [name for name, _ in column_results(result)]
+    what = f"{len(names)} columns" if len(names) > 1 else "the series" if names[0] == "0" else _called(names[0])
+    found = _opened(f"{counted(count, 'change')}{_sought(result)} in {what}, over {counted(size, 'row')}")
+    if (
+        "order_probability" not in result
+        or {"n_segments_given"} & {*result.attrs}
+        or {"cut_allowed", "cut_known"} & {*result}
+    ):
+        return f"{found}."
+    sure = float(result["order_probability"][count])
+    if "alternative_cut" in result and len(names) == 1:
+        others = np.ravel((result["alternative_cut"] >= 0).sum("alternative_rank") != count)
+        sure *= 1 - np.nansum(np.ravel(result["alternative_probability"])[others])
+    return f"{found}; this number has a probability of {chance(sure)}."
+
+
+_MOST, _FEW, _FAINT = 10, 5, 1 / 20  # Of more than a few changes, none is told that is faint beside the greatest.
+
+
 def _one_series(result: xr.Dataset) -> list[str]:
-    count, dim, table = int(result["n_segments"]) - 1, result.attrs["dim"], changes(result)
-    labels, names = load_labels(result[dim]), [name for name, _ in column_results(result)]
-    what = f"{len(names)} columns" if len(names) > 1 else "the series" if names[0] == "0" else names[0]
-    size = int(result["present"].sum()) if "present" in result else len(labels)
-    found = f"{counted(count, 'change')}{_sought(result)} in {what}, over {counted(size, 'row')}"
-    if "order_probability" in result and "n_segments_given" not in result.attrs and "cut_allowed" not in result:
-        found += f"; this number has a probability of {chance(float(result['order_probability'][count]))}"
-    kept = table.groupby("position")["saving"].sum().nlargest(_MOST).index
-    told = [_cut(result, rows, labels) for position, rows in table.groupby("position") if position in kept]
-    if count > _MOST:
-        told.append(f"These are the {_MOST} clearest; the table of changes has all {count:,}.")
-    if allowed := list(_allowances(result)):
-        told.append(f"The explanation allows for {listed(allowed)}.")
-    return [_opened(found) + ".", *told]
+    result, labels = one_series(result, load_labels(result[result.attrs["dim"]]))
+    time, told, count, columns = Time(labels), [], 0, column_results(result)
+    if result["n_segments"] > 1:
+        table = table_of_changes(result, labels)
+        count = table["position"][table["counts"]].nunique()
+        sizes = (
+            (table["importance"] * table["probability"] * (table["kind"] != "none"))
+            .fillna(0)
+            .groupby(table["position"])
+            .max()
+        )
+        kept = sizes[sizes >= sizes.max() * _FAINT * (sizes.size > _FEW)].nlargest(_MOST).index
+        kept = kept.union(table["position"][table["known"]].unique()[:_MOST], sort=False)
+        told = [_cut(table[table["position"] == position], time) for position in kept]
+        told += [f"These are the {kept.size} largest; the table of changes has all {sizes.size:,}."] * (
+            kept.size < sizes.size
+        )
+    for name, part in columns[:3] if result["n_segments"] == 1 and not _sought(result) else ():
+        if span := wandering(part):
+            subject = f"The level of {_called(name)}" if len(columns) > 1 else "The level"
+            told.append(
+                f"{subject} does move, between about {span[0]} and {span[1]}, but that is taken for noise or drift."
+            )
+    allowed = [
+        *dict.fromkeys(words for _, part in columns for words in allowances(part, time, len(columns) > 1)),
+        *outliers(result),
+    ]
+    told += [f"The explanation allows for {listed(allowed, 8)}."] if allowed else []
+    return [_headline(result, count, len(labels)), *told]
 
 
 def sentences(result: xr.Dataset) -> list[str]:
@@ -183,16 +194,14 @@ def sentences(result: xr.Dataset) -> list[str]:
     dims, counts = series_dims(result), result["n_segments"].values
     if not dims:
         return _one_series(result) if counts else ["This series has no values."]
-    changed = np.argwhere(counts > 1)
-    told = [f"{counts.size:,} series, of which {len(changed):,} changed{_sought(result)}."]
+    changed, labels = np.argwhere(counts > 1), load_labels(result[result.attrs["dim"]])
+    verb = "have a cut, known or found" if "cut_known" in result else f"changed{_sought(result)}"
+    told = [f"{counts.size:,} series, of which {len(changed):,} {verb}."]
     for place in changed[np.argsort(-result["change_probability"].values[counts > 1].round(3), kind="stable")][:_MOST]:
-        own = result.isel(dict(zip(dims, place, strict=True)))
+        own, its = one_series(result.isel(dict(zip(dims, place, strict=True))), labels)
         name = ", ".join(f"{dim} {load_labels(result[dim])[k]}" for dim, k in zip(dims, place, strict=True))
-        table, count = changes(own), int(own["n_segments"]) - 1
-        row = next(_clearest_first(table).itertuples())
-        labels = load_labels(result[result.attrs["dim"]])
-        text = _change(
-            row, result.sizes.get("column", 1) > 1, f" {_at(labels)} {_named(labels, [row.label])[0]}", labels
-        )
-        told.append(f"In {name}: {text}" + f" It is the clearest of {count} changes." * (count > 1))
+        row, time = next(_by_importance(table_of_changes(own, its)).itertuples()), Time(its)
+        text = _change(row, result.sizes.get("column", 1) > 1, f" {time.at} {time.named([row.label])[0]}", time)[0]
+        count = int(own["n_segments"]) - 1
+        told.append(f"In {name}: {text}." + f" It is the largest of {count} changes." * (count > 1))
     return told + [f"These are {_MOST} of them; the table of changes has all."] * (len(changed) > _MOST)

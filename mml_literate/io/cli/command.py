@@ -50,7 +50,7 @@ def _columns(typed: Sequence[str], names: Sequence[str]) -> list[str]:
 
 def _beside(options: dict[str, Any]) -> dict[str, list[str]]:
     """The flags that name columns which are no data, with those names."""
-    given = {role: options.get(role) for role in ("exposure", "trials", "covariates")}
+    given = {role: options.get(role) for role in ("exposure", "trials", "errors", "covariates")}
     return {
         role: [each] if isinstance(each, str) else each for role, each in given.items() if isinstance(each, str | list)
     }

@@ -56,6 +56,10 @@ def _cuts(words: str) -> list[Any]:
     return [_number_or_text(word) for word in words.split(",")]
 
 
+def _holidays(words: str) -> Any:
+    return [word.strip() for word in words.split(",")] if words[:1].isdigit() else words
+
+
 def _pair(word: str) -> tuple[str, str]:
     if "=" not in word:
         raise ArgumentTypeError(f"{word!r} should be a column and its type, as in wind=von_mises")
@@ -145,6 +149,10 @@ def make_parser() -> ArgumentParser:
             add("--exposure", "NAME", "the column with the exposure of each count, or a number", type=_number_or_text)
             add("--trials", "NAME", "the column with the trials of each count, or a number", type=_number_or_text)
             add("--covariates", "NAMES", "columns on which the data depend, with commas", action="append")
+            add("--scale", "NAME", "linear, sqrt or log (default: the best)")
+            add("--holidays", "DAYS", "a country's code such as US, or dates with commas", type=_holidays)
+            add("--errors", "NAME", "the column with each value's standard error, or a number", type=_number_or_text)
+            add("--joined", None, "make lines meet at the cuts, or never", action=BooleanOptionalAction)
         else:
             add("--n-classes", "N", "fix the number of classes", type=int)
             add("--max-classes", "N", "the most classes to consider", type=int)
@@ -169,6 +177,8 @@ _FLAGS = {
     "index=False": "--no-index",
     "outliers=True": "--outliers",
     "outliers=False": "--no-outliers",
+    "joined=True": "--joined",
+    "joined=False": "--no-joined",
     "columns=": "--column",
     "types=": "--type",
     "rng=": "--seed",
@@ -179,7 +189,7 @@ _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
     "|known|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
-    "|shapes"
+    "|shapes|scale|holidays|errors|joined"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 

@@ -39,7 +39,9 @@ class Signal:
     """One column of a series. ``values`` has NaN for missing, and for a category holds positions in ``states``.
 
     ``time`` is the index as numbers, and ``rows`` the position of each value in the user's data. With an
-    ``exposure``, which may be a number of ``trials``, the values are counts for each unit of it.
+    ``exposure``, which may be a number of ``trials``, the values are counts for each unit of it. ``errors`` are
+    known standard errors. Values that have been through a scale have `widening` of their own, in ``widenings``. Once
+    a season has been taken out, ``ticks`` has the clock's.
     """
 
     values: Floats
@@ -53,6 +55,9 @@ class Signal:
     exposure: Floats | None = None
     trials: bool = False
     covariates: Floats | None = None
+    errors: Floats | None = None
+    widenings: Floats | None = None
+    ticks: Floats | None = None
 
     @classmethod
     def of(cls, values: Any, accuracy: float, **options: Any) -> Self:
@@ -63,9 +68,8 @@ class Signal:
     def take(self, places: slice | Integers) -> Self:
         """The signal at some of its places."""
         others = tuple(other[places] for other in self.others)
-        along: dict[str, Any] = {
-            name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")
-        }
+        names = ("values", "time", "rows", "exposure", "covariates", "errors", "widenings", "ticks")
+        along: dict[str, Any] = {name: getattr(self, name) for name in names}
         along = {name: array if array is None else array[places] for name, array in along.items()}
         return replace(self, others=others, **along)
 

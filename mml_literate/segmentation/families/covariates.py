@@ -49,12 +49,13 @@ def _solved(rows: Floats) -> tuple[Floats, Floats, float]:
     return values, np.abs(inverse.diagonal()), float(np.sum((y - x @ values) ** 2))
 
 
-def least_squares(signal: Signal, edges: Integers, phi: float = 0.0) -> Coefficients:
-    """Each segment's regression on the covariates, under AR(1) noise."""
-    table, _, units = _standard(signal)
+def least_squares(signal: Signal, edges: Integers, phi: float = 0.0, at: Floats | None = None) -> Coefficients:
+    """Each segment's regression under AR(1) noise. Its level is that ``at`` some covariates, or at their means."""
+    table, centres, units = _standard(signal)
+    table[:, :-1] -= 0 if at is None else (at - centres[:-1]) / units[:-1]
     table = np.column_stack([np.ones(len(table)), table])
     edges = np.searchsorted(np.flatnonzero(~np.isnan(signal.values)), edges)
-    (values, errors), fitted = np.full((2, edges.size - 1, units.size), np.nan), np.empty(len(table))
+    (values, errors), fitted = np.full((2, edges.size - 1, units.size), np.nan), np.zeros(len(table))
     freedom = np.maximum(np.diff(edges) - units.size, 0.5)
     for number, (low, high) in enumerate(pairwise(edges)):
         if high > low:

@@ -32,7 +32,9 @@ def _widenings(exposure: Floats, accuracy: float) -> Floats:
 
 
 def widening(signal: Signal) -> float:
-    """What it takes to know the counts, once their ratios are known to the signal's accuracy."""
+    """What it takes to know the data, once their ratios or their scaled values are known to the signal's accuracy."""
+    if signal.widenings is not None:
+        return float(signal.widenings[~np.isnan(signal.values)].sum())
     if signal.exposure is None:
         return 0.0
     return float(_widenings(signal.exposure[~np.isnan(signal.values)], signal.accuracy).sum())

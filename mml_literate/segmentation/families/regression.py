@@ -70,6 +70,7 @@ def _cells(
     backward: bool,
     phi: float,
     units: tuple[float, ...],
+    weights: Floats,
     cells: Floats,
 ) -> None:
     centre, per_spread, start, per_span, step = units
@@ -92,6 +93,9 @@ def _cells(
             else:
                 rho = phi ** float(abs(rows[i] - rows[last]))
                 point, fixed = _whiten(y, x, y0, x0, rho, q), unwhitened + 0.5 * math.log(1 - rho**2)
+            if weights.size:
+                point = (point[0] * weights[i], point[1], point[2], point[3] * weights[i])
+                fixed -= 0.5 * math.log(weights[i])
             if i == origin:
                 opening, opening_fixed = point, fixed
             else:
@@ -99,7 +103,9 @@ def _cells(
             last = i
         if origin >= 0:
             place = ((values[origin] - centre) * per_spread, (time[origin] - start) * per_span)
-            _store(cells, cell, _OPENING, _add(sums, (q, 0.0, 0.0, q), rounding, unwhitened), place)
+            own = weights[origin] if weights.size else 1.0
+            alone = _add(sums, (q * own, 0.0, 0.0, q * own), rounding, unwhitened - 0.5 * math.log(own))
+            _store(cells, cell, _OPENING, alone, place)
             _store(cells, cell, _GOING_ON, _add(sums, opening, rounding, opening_fixed), place)
 
 # %% ../../../nbs/segmentation/families/04_regression.ipynb #a465f678
@@ -186,15 +192,25 @@ class Regression(Family):
         The share of the series' variance that the prior expects to be noise.
     shape : float
         How firmly it expects that: the shape of the inverse gamma prior, at least 1.
+    further : float, optional
+        For values with known errors: the share of the series' variance that their noise has beyond those.
     """
 
     min_size = 3
     effort = 3.0
 
-    def __init__(self, trend: bool = False, phi: float = 0.0, noise_share: float = 0.5, shape: float = 4.0) -> None:
+    def __init__(
+        self,
+        trend: bool = False,
+        phi: float = 0.0,
+        noise_share: float = 0.5,
+        shape: float = 4.0,
+        further: float | None = None,
+    ) -> None:
         if not 0 <= phi < 1 or not shape >= 1:
             raise ValueError(f"phi must be from 0 to below 1 and shape at least 1, but they are {phi} and {shape}.")
         self.trend, self.phi, self.shape = bool(trend), float(phi), float(shape)
+        self.further = further
         self.noise_share = check_positive("noise_share", noise_share)
         self.name = ("trend" if trend else "level") + ("_ar1" if phi else "")
         precision = self.noise_share * (1 - self.phi**2)
@@ -202,7 +218,8 @@ class Regression(Family):
         self.prior = (self.shape, precision, float(self.trend), constant)
 
     def settings(self) -> dict[str, Any]:
-        return {"trend": self.trend, "phi": self.phi, "noise_share": self.noise_share, "shape": self.shape}
+        found = {"trend": self.trend, "phi": self.phi, "noise_share": self.noise_share, "shape": self.shape}
+        return found if self.further is None else found | {"further": self.further}
 
     def smallest(self) -> int:
         return 1
@@ -214,7 +231,10 @@ class Regression(Family):
 
     def cells(self, signal: Signal, edges: Integers, backward: bool = False) -> Floats:
         cells = np.zeros((edges.size - 1, 2 * _FIELDS))
-        _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units, cells)
+        weights = np.empty(0)
+        if self.further is not None and signal.errors is not None:
+            weights = self.noise_share / (self.further + (signal.errors * self.units[1]) ** 2)
+        _cells(signal.values, signal.time, signal.rows, edges, backward, self.phi, self.units, weights, cells)
         return cells
 
     def lengths(self, cells: Floats) -> Floats:
@@ -227,7 +247,7 @@ class Regression(Family):
         return int(self.phi > 0)
 
     def extend(self, running: Floats, starts: Integers, cells: Floats, first: int, out: Floats) -> None:
-        if not self.trend and not self.phi and _is_regular(running, starts, cells, first):
+        if not self.trend and not self.phi and self.further is None and _is_regular(running, starts, cells, first):
             _extend_level(running, starts, cells, first, out, self.prior, cells[0, _FIXED])
         else:
             _extend(running, starts, cells, first, out, self.prior)

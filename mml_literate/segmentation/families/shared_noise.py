@@ -7,7 +7,7 @@ __all__ = ['guides_of', 'SharedNoise']
 
 # %% ../../../nbs/segmentation/families/12_shared_noise.ipynb #af9b61d9
 import copy
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, Self
 
 import numpy as np
@@ -73,6 +73,8 @@ class SharedNoise(Family):
 
     def using(self, design: Design) -> Self:
         self.design, width = design, design.rows.shape[1]
+        if self.dynamics.shapes:  # Less than a turn of the season cannot show its shape.
+            self.min_size = max(2 * width, min(round(self.dynamics.shapes[0][0][0]), design.past.y.size // 4))
         if self.dynamics.own or self.dynamics.waves:
             self.min_size = 2 * width  # A shorter segment would only patch the errors that follow a cut.
         self.bounds = [bound(self.noise, *guide) for guide in self.guides]
@@ -132,23 +134,44 @@ class SharedNoise(Family):
         found[segment[:, None], numbers] = standard / np.array([past.units(number)[1] for number in numbers])
         return found, (x * each).sum(axis=1)
 
+    def own_season(self, signal: Signal, edges: Integers) -> Floats:
+        """The coefficient of each shape of the season, with a row for each segment."""
+        fit, count = self._fit(edges), len(self.dynamics.shapes)
+        last = fit.coefficients.shape[1] - self.dynamics.slope - len(self.dynamics.covariates)
+        found = np.zeros((edges.size - 1, count))
+        segment = np.searchsorted(edges, self.design.past.places[fit.edges[:-1]], side="right") - 1
+        found[segment] = fit.coefficients[:, last - count : last] * signal.moments[1]
+        return found
+
+    def added_season(self, signal: Signal, edges: Integers) -> Floats | float:
+        """What the segments add to the season, at each value that is present."""
+        if not self.dynamics.shapes:
+            return 0.0
+        past = self.design.past
+        segment = np.searchsorted(edges, past.places, side="right") - 1
+        return (self.own_season(signal, edges)[segment].T * past.shapes(self.dynamics)).sum(axis=0)
+
     def path(self, signal: Signal, edges: Integers) -> Floats | None:
         effect = self.own_coefficients(signal, edges)[1] if self.dynamics.covariates else 0.0
+        values, season = signal.present, self.added_season(signal, edges)
         if self.dynamics.lasting or not (self.dynamics.terms or self.dynamics.own or self.dynamics.waves):
             residuals = self._fit(edges).residuals
-            return signal.present - signal.moments[1] * (residuals - np.median(residuals))
-        if not (self.dynamics.drift or self.dynamics.slope or self.dynamics.covariates):
+            middle = np.median(residuals) if signal.errors is None else 0.0
+            return values - season - signal.moments[1] * (residuals - middle)
+        if not (self.dynamics.drift or self.dynamics.slope or self.dynamics.covariates or self.dynamics.shapes):
             return None
         # Under an autoregression the fit is a prediction. The level is that of the same model with white noise.
         past, dynamics = self.design.past, self.dynamics
         design = Design(past, Dynamics(dynamics.drift, dynamics.slope, jump=dynamics.jump))
-        design.rows[:, -1] = past.y - effect / signal.moments[1]
+        design.rows[:, -1] = past.y - (effect + season) / signal.moments[1]
         variance, ones = float(self.noise.usual @ self.noise.table[2]), np.ones(past.y.size)
         white = bound(Noise(variances=(variance,)), ones, ones)
-        return signal.present - signal.moments[1] * fit_between(design, white, past.edges(edges[1:-1])).residuals
+        return values - season - signal.moments[1] * fit_between(design, white, past.edges(edges[1:-1])).residuals
 
     def describe(self, signal: Signal, edges: Integers) -> dict[str, Floats]:
-        found = moments_between(signal, edges, self.path(signal, edges))
+        path, values = self.path(signal, edges), signal.values.copy()
+        values[self.design.past.places] -= self.added_season(signal, edges)
+        found = moments_between(replace(signal, values=values), edges, path)
         if self.dynamics.covariates:
             found["coefficient"] = self.own_coefficients(signal, edges)[0]
         return found if self.dynamics.preset == "drift" or self.dynamics.slope else found | {"slope": 0 * found["mu"]}

@@ -20,6 +20,7 @@ from ..families.base import Family, Signal
 from ..families.dynamics import Dynamics, Past
 from ..families.exposure import widening
 from .clock import Clock
+from .holidays import Holidays
 
 # %% ../../../nbs/segmentation/parts/01_base.ipynb #e9f51544
 _Value = TypeVar("_Value")
@@ -59,6 +60,11 @@ class Part:
 
     chance: ClassVar[float] = 0.1
     is_a_start: ClassVar[bool] = False
+
+    @property
+    def longest_lag(self) -> int:
+        """How far back a prediction may look in a model with this part; 0 for no limit."""
+        return 0
 
     def words(self) -> str:
         """What the part is, for ``result.model``."""
@@ -122,6 +128,7 @@ class NoisePart(Setting):
 
     closed: ClassVar[bool] = True  # Whether it needs no fitting.
     counts: ClassVar[bool] = False  # Whether it sends counts, on whose rate the shared terms act.
+    joined: ClassVar[bool] = False  # Whether it lies about lines that meet at the cuts.
 
     def takes(self, kind: type[Part]) -> bool:
         """Whether a model with this noise can have such a part."""
@@ -145,6 +152,8 @@ class Given:
     covariates: Floats | None = None  # For each of the user's rows.
     names: tuple[str, ...] = ()  # Those of the covariates.
     source: "Given | None" = None  # The whole column, if this is an excerpt.
+    holidays: Holidays | None = None
+    scale: Part | None = None  # What the signal's values have been through.
     kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # What `once` has made.
     _drafts: dict[tuple[Part, ...], Draft] = field(default_factory=dict, init=False, repr=False)
 

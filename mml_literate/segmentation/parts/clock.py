@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.lengths import Booleans, Floats
+from ...core.lengths import Booleans, Floats, Integers
 
 # %% ../../../nbs/segmentation/parts/10_clock.ipynb #4afc807f
 YEAR = 365.2425
@@ -25,13 +25,15 @@ YEAR = 365.2425
 class Clock:
     """For each of the user's rows: its time in usual steps, and whether its label differs from the last row's.
 
-    ``step`` is the usual step in days, or None if the index holds no dates or spans.
+    ``step`` is the usual step in days, or None if the index holds no dates or spans. ``days`` has each
+    row's local date, in days since 1970, if the dates are those of our calendar.
     """
 
     ticks: Floats
     fresh: Booleans
     step: float | None = None
     year: float = YEAR
+    days: Integers | None = None
 
     @classmethod
     def of(cls, time: Floats, fresh: Booleans | None = None, year: float | None = None) -> "Clock":

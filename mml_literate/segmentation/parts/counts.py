@@ -70,7 +70,9 @@ class CountNoise(NoisePart):
     @classmethod
     def applies(cls, given: Given) -> bool:
         signal = given.signal
-        if signal.kind != "count" or (signal.exposure is None and abs(signal.accuracy - 1) > 1e-9):
+        if signal.kind != "count" or signal.errors is not None:
+            return False
+        if signal.exposure is None and abs(signal.accuracy - 1) > 1e-9:
             return False
         return bool(counts_of(signal)[signal.trials].sum() <= LARGEST_TOTAL)
 

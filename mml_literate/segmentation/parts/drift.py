@@ -22,6 +22,7 @@ from .mixture import Mixture, held_length, in_units, noise_of, tuned
 from .moments import moments_length
 from .residuals import leftovers
 from .scatter import Memory, Slope
+from .terms import SharedTerm
 
 # %% ../../../nbs/segmentation/parts/16_drift.ipynb #6693a385
 _WALK = 5.0  # A drift of so many times the noise's variance is a plain random walk.
@@ -32,7 +33,7 @@ _MANY_LINES = 6  # With so many cuts between lines or wanders, their sizes do no
 
 def _speed_length(ratio: float) -> float:
     """Length of stating a drift whose variance is ``ratio`` times the noise's."""
-    return 0.3 + math.log(4) * max(math.log(_WALK / ratio, _SLOWER), 0)
+    return math.log(2.5) + math.log(1 / 0.6) * max(math.log(_WALK / ratio, _SLOWER), 0)
 
 # %% ../../../nbs/segmentation/parts/16_drift.ipynb #d5ff00fd
 @dataclass(frozen=True)
@@ -57,13 +58,22 @@ class Drift(Setting):
         return _speed_length(candidate.dynamics.drift / noise.variances[int(noise.usual.argmax())])
 
     def refit(self, candidate: Candidate, growth: int) -> Candidate:
-        other = candidate.changed(without=(Slope,)) if candidate.get(Slope) else candidate.changed(Slope())
-        return tuned(min(candidate, other, key=held_length), self, "variance", _SLOWER)
+        slower = replace(self, variance=self.variance / _SLOWER)  # A slope may take over much of the drift's work.
+        tried = [
+            candidate.changed(without=(Slope,)),
+            candidate.changed(Slope(True)),
+            candidate.changed(Slope(True), slower),
+        ]
+        best = min(tried + [candidate.changed(Slope())] * bool(candidate.cuts.size), key=held_length)
+        return tuned(best, best.get(Drift), "variance", _SLOWER)
 
     @classmethod
     def promise(cls, candidate: Candidate) -> float:
         steps, past = leftovers(candidate).steps, candidate.draft.past
-        if not getattr(candidate.family, "phi", 0.0) and np.count_nonzero(steps < 10) < 2:
+        if (
+            not (getattr(candidate.family, "phi", 0.0) or candidate.get(Slope) or candidate.get(SharedTerm))
+            and np.count_nonzero(steps < 10) < 2
+        ):
             return -math.inf
         if steps.size >= _MANY_LINES and (candidate.get(Slope) or candidate.get(Memory)):
             return 1.0
@@ -77,7 +87,7 @@ class Drift(Setting):
         y = past.y
         if candidate.get(Slope):
             time = past.gaps.cumsum()
-            y, fixed = y - (y[-1] - y[0]) * (time / time[-1] - 0.5), fixed + math.log(past.y.size) / 2
+            y, fixed = y - (y[-1] - y[0]) * (time / time[-1] - 0.5), fixed + 1
         least = min(
             length + _speed_length(ratio) + _drift_length(y, past.gaps, ranks, count, ratio, _JUMP**2 / noise)
             for count, length in zip(counts.tolist(), places.tolist(), strict=True)

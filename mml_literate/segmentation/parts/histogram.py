@@ -14,7 +14,7 @@ import numpy as np
 
 from ..families.base import Family
 from ..families.histogram import Histogram, unordered_length
-from .base import Candidate, NoisePart, Setting
+from .base import Candidate, Given, NoisePart, Setting
 from .limits import MOST_STAY
 from .moments import moments_length
 from .residuals import MOST_SEEN, leftovers
@@ -33,6 +33,10 @@ class Bins(NoisePart):
 
     def words(self) -> str:
         return "a histogram in each segment" + ", given the value before" * (self.contexts > 1)
+
+    @classmethod
+    def applies(cls, given: Given) -> bool:
+        return given.scale is None and given.signal.errors is None
 
     def key(self) -> Hashable:
         return self.bins, self.contexts

@@ -7,12 +7,14 @@ __all__ = ['repeats_of', 'Holds', 'held_places']
 
 # %% ../../../nbs/segmentation/parts/07_holds.ipynb #44448be5
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import betaln
 
 from ...core.lengths import Booleans, Integers, whole_length
 from ..families.base import Signal
+from ..families.exposure import widening
 from .base import Candidate, Draft, Given, Move, Part
 from .limits import longest_hold
 
@@ -39,10 +41,11 @@ class Holds(Part):
 
     @classmethod
     def applies(cls, given: Given) -> bool:
-        return given.signal.exposure is None
+        return given.signal.exposure is None and given.signal.errors is None
 
     def take_out(self, draft: Draft, given: Given) -> Draft:
-        return draft.without(*repeats_of(given.signal))
+        rest = draft.without(*repeats_of(given.signal))
+        return replace(rest, stated=rest.stated + widening(rest.signal) - widening(draft.signal))
 
     @classmethod
     def moves(cls, candidate: Candidate) -> Iterator[Move]:

@@ -35,9 +35,12 @@ def naming(term: Term) -> float:
 def _lags(candidate: Candidate) -> list[Term]:
     """The last values, and those about one period ago."""
     size, season = candidate.draft.past.y.size, candidate.get(Season)
-    periods = [period for period in season.repeats() if period <= size / 4] if season else []
+    most = min(MOST_LAGS, max(size // 10, 1))
+    if any(reaches := [part.longest_lag for part in candidate.parts]):
+        return [(0, lag + 1) for lag in range(min(most, max(reaches)))]
+    periods = [period for period in season.spans() if period <= size / 4] if season else []
     seasonal = [round(period) + shift for period in periods for shift in (-1, 0, 1)]
-    return [(0, lag) for lag in sorted({*range(1, min(MOST_LAGS, max(size // 10, 1)) + 1), *seasonal})]
+    return [(0, lag) for lag in sorted({*range(1, most + 1), *seasonal})]
 
 # %% ../../../nbs/segmentation/parts/17_lags.ipynb #411c183f
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class Lags(Setting):
     def refit(self, candidate: Candidate, growth: int) -> Candidate:
         design, shares, fit = design_of(candidate), shares_of(candidate), fit_of(candidate)
         past, dynamics = design.past, design.dynamics
-        own = design.target - fit.residuals if dynamics.covariates or dynamics.waves else 0
+        own = design.target - fit.residuals if dynamics.covariates or dynamics.waves or dynamics.shapes else 0
         rows, weight = surprises(
             past, np.vstack([past.lagged(self.offered), past.y - own - shares.offset]), shares, dynamics.drift
         )

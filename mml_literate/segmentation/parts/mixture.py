@@ -21,7 +21,7 @@ from ..families.linear import linear_estimates, linear_lengths, summaries
 from ..families.noise import Bound, Noise, bound
 from ..families.shared_noise import SharedNoise, guides_of
 from ..families.two_parts import joining_costs
-from .base import Candidate, Draft, Move, NoisePart, Part, Setting
+from .base import Candidate, Draft, Given, Move, NoisePart, Part, Setting
 from .limits import spread_varies
 from .moments import moments_length
 from .noise_fit import Residuals, departure, fit_noise
@@ -88,7 +88,7 @@ def held_length(candidate: Candidate) -> float:
     n, shape = max(int(edges[-1]) - design.reach, 1), design.dynamics.shape
     cells = summaries(design.points(shares_of(candidate))[0], edges, False)
     length = float(linear_lengths(cells, design.precisions, shape).sum()) + candidate.stated
-    if design.dynamics.own_scale:
+    if design.dynamics.own_scale or design.past.known is not None:
         return length
     squares = linear_estimates(cells, design.precisions)[1]
     misfit = (shape + np.diff(np.maximum(edges, design.reach)) / 2) @ np.log1p(squares / (2 * shape))
@@ -119,6 +119,10 @@ class OwnSpread(Setting):
 
     def words(self) -> str:
         return "its own spread in each segment"
+
+    @classmethod
+    def applies(cls, given: Given) -> bool:
+        return given.signal.errors is None
 
     def shape(self, dynamics: Dynamics, candidate: Candidate) -> Dynamics:
         return replace(dynamics, own_scale=True)
@@ -171,6 +175,9 @@ class Mixture(NoisePart):
         return self.noise.length(candidate.draft.past.y.size) + moments_length(candidate.signal)
 
     def refit(self, candidate: Candidate, growth: int) -> Candidate:
+        if candidate.signal.errors is not None:  # The noise is then one Gaussian, which is added to them.
+            candidate = tuned(candidate, self, "spread", 0.5)
+            return tuned(candidate, candidate.noise, "spread", 0.85, 3)
         design, noise, fit = design_of(candidate), noise_of(candidate), fit_of(candidate)
         own, drift = design.dynamics.own_scale, design.dynamics.drift
         size = max(fit.edges[-1] - design.reach, 1)
@@ -198,6 +205,9 @@ class Mixture(NoisePart):
     @classmethod
     def starts(cls, candidate: Candidate) -> Iterator[Candidate]:
         start, past = cls.begun(candidate), candidate.draft.past
+        if past.known is not None:
+            yield start
+            return
         residuals, ones = past.y - local_median(past.y, 61), np.ones(past.y.size)
         noise = fit_noise(Noise(), Residuals(residuals, ones, ones * past.floor), past.floor, 4)
         yield start.changed(cls(noise, candidate.signal.moments[1]), guide=Guide(start.draft, residuals, ones))

@@ -108,7 +108,8 @@ def suspects(signal: Signal) -> Integers:
     found = np.flatnonzero(distance > 4 * max(float(_middle(sizes[:: 1 + y.size // 20_000])), signal.accuracy / 2))
     blocks = np.lib.stride_tricks.sliding_window_view(sizes, min(_BLOCK, sizes.size))
     nearby = _middle(blocks[np.clip(found - _BLOCK // 2, 0, len(blocks) - 1)])
-    found = found[distance[found] > 4 * nearby]
+    known = 0.0 if signal.errors is None else signal.errors[~np.isnan(signal.values)][found]
+    found = found[distance[found] > 4 * np.maximum(nearby, known)]
     return found if y.size == signal.values.size else np.flatnonzero(~np.isnan(signal.values))[found]
 
 # %% ../../../nbs/segmentation/parts/06_outliers.ipynb #e6ae3917

@@ -21,10 +21,10 @@ from .residuals import leftovers
 from .season import FEWEST_TICKS, Season
 
 # %% ../../../nbs/segmentation/parts/18_own_lags.ipynb #0ba7ad74
-def even_cuts(candidate: Candidate) -> np.ndarray:
+def even_cuts(candidate: Candidate, least: int = 60) -> np.ndarray:
     """Up to sixteen equal pieces. Needless cuts are shed more easily than missing ones are found."""
     places = candidate.draft.past.places
-    count = int(np.clip(places.size // 60, 1, 16))
+    count = int(np.clip(places.size // least, 1, 16))
     return places[np.arange(1, count) * places.size // count]
 
 

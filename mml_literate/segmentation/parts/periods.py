@@ -38,7 +38,7 @@ def most_harmonics(period: float) -> int:
 def period_length(period: float, span: float, calendar: Sequence[float] = ()) -> float:
     """Length of stating a period: one of the calendar's, a whole number, or a number with a fraction."""
     if period in calendar:
-        return 2.0
+        return math.log(1.5 * sum(2 <= each <= span for each in calendar) or 1)
     return 1 + whole_length(round(period)) + (0 if period == round(period) else 2 + math.log(4 * span / period))
 
 

@@ -33,6 +33,12 @@ def _leftovers(candidate: Candidate) -> Leftovers:
     segment = np.searchsorted(candidate.cuts, np.arange(min(edges[-1], MOST_SEEN)), side="right")
     since = signal.time[:MOST_SEEN] - signal.middles(edges)[segment]
     z = (signal.values[:MOST_SEEN] - mu[segment] - found.get("slope", 0 * mu)[segment] * since) / sigma[segment]
+    if candidate.noise.joined:
+        seen, path = ~np.isnan(z), candidate.family.path(signal, edges)
+        assert path is not None
+        z[seen] = (signal.present - path)[: seen.sum()] / sigma[segment][seen]
+    if signal.errors is not None:
+        z *= sigma[segment] / np.hypot(signal.errors[:MOST_SEEN], np.median(sigma) / 2)
     if signal.exposure is not None and candidate.noise.counts:  # A larger exposure has a steadier ratio.
         z *= np.sqrt(signal.exposure[:MOST_SEEN] / (np.add.reduceat(signal.exposure, edges[:-1]) / sizes)[segment])
     z, errors = z[~np.isnan(z)], sigma / np.sqrt(sizes)

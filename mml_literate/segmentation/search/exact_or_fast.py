@@ -8,6 +8,8 @@ __all__ = ['LONGEST_EXACT', 'check_order', 'search']
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #5d867453
 import math
 
+import numpy as np
+
 from ...core.lengths import Integers
 from ..families.base import Model
 from .fast import solve_fast
@@ -44,11 +46,12 @@ def search(
 ) -> tuple[Solution, str]:
     """The solution, and the name of the search that found it. ``rough`` is a rough search of this model, if any.
 
-    A model whose segments are linked has only a local search, which starts from the cuts ``near``.
+    A model whose segments are linked has only a local search, from cuts ``near`` some places of its signals.
     """
     check_order(model, n_segments)
     if model.linked:
-        return solve_linked(model, model.known if near is None else near, n_segments, max_segments), "local"
+        places = np.searchsorted(model.rows_at(np.arange(model.size)), [] if near is None else near)
+        return solve_linked(model, places[places < model.size], n_segments, max_segments), "local"
     roomy = model.size // 8 if model.size <= 400 else 0  # Cheaper than growing the cap.
     cap, least = max_segments or model.known.size + max(FIRST_CAP, roomy), (n_segments or 1) - 1
     if rough and least > rough.n_cuts:

@@ -7,7 +7,7 @@ __all__ = ['Segmenter', 'Segmentation', 'with_short_ends', 'segment_by_mml', 'jo
 
 # %% ../../../nbs/segmentation/selection/06_all_columns.ipynb #dc1977d0
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..families.base import Model, Signal, fitted_between
 from ..families.blocks import BlockModel, allowed_cuts, in_blocks, restricted
 from ..families.dynamics import as_predictor
 from ..families.shared_noise import SharedNoise
-from ..parts.base import Candidate
+from ..parts.base import NO_PLACES, Candidate
 from ..parts.holds import held_places
 from ..search.exact_or_fast import search
 from ..search.posterior import FIRST_CAP, Solution, check_work, partition_length
@@ -36,6 +36,8 @@ class Segmentation:
     solution: Solution
     method: str
     overhead: float
+    ignored: Integers = field(default_factory=NO_PLACES.copy, kw_only=True)  # Cuts that the user did not want.
+    sceptics: list[list[Candidate]] = field(default_factory=list, kw_only=True)  # The choices without the known cuts.
 
     @property
     def winners(self) -> list[Candidate]:
@@ -112,29 +114,35 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
     families, joint = [setting_of(options.family, signal.name, "auto") for signal in signals], len(signals) > 1
     share = 0.5 if any(family != "gaussian" for family in families) else 0.0
     options = with_short_ends(options, signals)
-    choices, others = list[list[Candidate]](), list[Floats]()
+    choices, sceptics, others = list[list[Candidate]](), list[list[Candidate]](), list[Floats]()
     for signal, family in zip(signals, families, strict=True):
         step = portion(advance, share / len(signals))
-        choice, hints = choose_for_column(replace(signal, others=tuple(others)), family, options, step)
+        choice, hints = choose_for_column(signal := replace(signal, others=tuple(others)), family, options, step)
         choices.append(choice)
+        if options.known_cuts and all(each == "auto" for each in families):
+            unaware = replace(options, known_cuts=(), n_segments=None, max_segments=None)
+            sceptics.append(choose_for_column(signal, family, unaware).candidates)
         others += [as_predictor(choice[0].draft.whole)] if joint else []
-    revised = joint or bool(options.known_cuts)
     for round_ in range(3):
         model = joined([choice[0] for choice in choices], options)
-        step = portion(advance, (1 - share) * (0.5 ** (round_ + 1) if revised and share else 1))
+        step = portion(advance, (1 - share) * (0.5 ** (round_ + 1) if joint and share else 1))
         hints = {} if joint or isinstance(model, BlockModel) or options.n_segments else hints
+        hints["near"] = np.unique(np.concatenate([choice[0].cuts for choice in choices]))
         solution, method = search(
             model, options.method, options.n_segments, options.max_segments, brief=options.brief, advance=step, **hints
         )
-        if not revised or round_ == 2:
+        if not joint or round_ == 2:
             break
         edges = np.r_[0, solution.cuts, model.size]
         again = [_at_cuts(choice, model.rows_at(solution.cuts)) for choice in choices]
         before = sum(choice[0].stated for choice in choices) + model.lengths(edges).sum()
         if sum(choice[0].total for choice in again) > before - 1:
             break
+        shifts = [new[0].total - old[0].total for new, old in zip(again, choices, strict=True)]  # To the same footing.
+        sceptics = [[each.plus(shift) for each in own] for own, shift in zip(sceptics, shifts, strict=False)]
         choices = again
-    return Segmentation(model, choices, solution, method, sum(choice[0].stated for choice in choices))
+    overhead = sum(choice[0].stated for choice in choices)
+    return Segmentation(model, choices, solution, method, overhead, sceptics=sceptics)
 
 
 Segmenter = Callable[[Sequence[Signal], Options, Advance], Segmentation]
@@ -145,24 +153,6 @@ def _at_cuts(choice: list[Candidate], cuts: Integers) -> list[Candidate]:
     return sorted((between(each, cuts) for each in choice), key=lambda candidate: candidate.total)
 
 
-def _known_places(model: Model, options: Options) -> Integers:
-    """The places in the signals of the known cuts. A series of a grid goes without those for which it has no room."""
-    rows, places = model.signals[0].rows, [0]
-    for cut in options.known_cuts:
-        place = int(np.searchsorted(rows, cut))
-        if (
-            min(place - places[-1] + model.spared * (len(places) == 1), rows.size - place + model.spared)
-            >= model.min_size
-        ):
-            places.append(place)
-        elif not options.brief:
-            raise ValueError(
-                f"The known cut at position {cut:,} leaves a segment with under {model.min_size} values; "
-                "leave it out, or lower min_size."
-            )
-    return np.array(places[1:], np.int64)
-
-
 def joined(winners: Sequence[Candidate], options: Options) -> Model:
     """The model of the winners. No cut may part rows of one label, or a value from its repeats."""
     signals = [winner.signal for winner in winners]
@@ -170,7 +160,7 @@ def joined(winners: Sequence[Candidate], options: Options) -> Model:
     if (options.known_cuts or options.n_segments) and not options.min_size:  # These come before a rhythm's wish.
         least = max(SharedNoise.min_size if isinstance(f, SharedNoise) else f.min_size for f in model.families)
         model = replace(model, min_size=min(model.min_size, least))
-    fresh, known = options.clock_for(signals[0]).fresh, _known_places(model, options)
+    fresh, known = options.clock_for(signals[0]).fresh, options.known_places(model, not options.brief)
     held = np.array([held_places(winner) for winner in winners])
     if not fresh.all() or held.any():
         model = in_blocks(model, allowed_cuts(fresh, signals[0].rows, held))

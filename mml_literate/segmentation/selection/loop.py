@@ -40,6 +40,7 @@ class Loop:
         self.given, self.options = given, options
         self.tried: dict[Hashable, Candidate] = {}
         self.bases: list[Candidate] = []  # The best closed form of each start.
+        self.to_beat = math.inf  # What some other loop has reached.
         self.pilots: list[tuple[Candidate, RoughSearch]] = []
 
     @property
@@ -117,7 +118,7 @@ class Loop:
 
     def fit(self, start: Candidate, number: int = 0) -> float:
         """The total that a start reaches. If it comes near the best, its spread and its faint cuts are tried again."""
-        to_beat = self.best.total if self.tried else math.inf
+        to_beat = min(self.to_beat, self.best.total) if self.tried else math.inf
         if (found := self.attempt(Move(start, ("start", number)), to_beat)) is None:
             return math.inf
         if not found.noise.closed and may_catch_up(found.total, to_beat, found):

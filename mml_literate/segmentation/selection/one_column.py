@@ -7,7 +7,9 @@ __all__ = ['first_candidate', 'excerpt', 'Choice', 'choose_for_column']
 
 # %% ../../../nbs/segmentation/selection/05_one_column.ipynb #d6417d95
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,19 +24,21 @@ from ..parts.mixture import Mixture
 from ..parts.moments import moments_length
 from ..parts.named import Named
 from ..parts.outliers import Outliers, for_a_fitted_noise
+from ..parts.scale import Scale, promising_scales
 from ..parts.scatter import Memory, Scatter, Slope
+from ..parts.season import Season
 from ..parts.terms import SharedTerm, with_terms
 from ..search.programme import Advance, silent
 from ..search.rough import RoughSearch, nodes_around
 from .loop import LONGEST_LOOP, Loop
-from .options import Options
+from .options import Options, setting_of
 from .presets import FEWEST_FITTED, given_for, members
-from .price import ranked
+from .price import may_catch_up, ranked
 
 # %% ../../../nbs/segmentation/selection/05_one_column.ipynb #e686f875
 def first_candidate(given: Given) -> Candidate:
     """The plain level, or a family that the user has given, with the shared terms that the user has asked for."""
-    candidate = Candidate(given, (Scatter(),))
+    candidate = Candidate(given, (*filter(None, [given.scale]), Scatter()))
     for kind in given.kinds:
         if kind in given.required and issubclass(kind, SharedTerm):
             candidate = with_terms(candidate, next(kind.proposed(candidate)))
@@ -52,10 +56,10 @@ def _closed_forms(given: Given) -> Given:
 _SURE = 10.0  # A promise of so many nits is no chance.
 
 
-def _short(given: Given, options: Options) -> Loop:
-    closed = Loop(_closed_forms(given), options)
-    best = closed.closed_form(first_candidate(closed.given))
-    loop = closed if closed.given is given else Loop(given, options)
+def _short(given: Given, closed: Loop, best: Candidate, to_beat: float = math.inf) -> Loop:
+    """Go on from the closed forms to the fitted ones. ``to_beat`` is what another scale has reached."""
+    loop = closed if closed.given is given else Loop(given, closed.options)
+    loop.to_beat = to_beat
     bases = [best, *(base for base in closed.bases if base.taken_out != best.taken_out)]
     if loop is closed:
         noisy = best.signal.present.size >= FEWEST_FITTED and np.ptp(best.signal.present) > 0
@@ -65,7 +69,8 @@ def _short(given: Given, options: Options) -> Loop:
             if loop.best is best:
                 return loop
     loop.fit_from(bases, given.kinds)
-    loop.descend(loop.best, given.kinds)
+    if may_catch_up(loop.best.total, to_beat, best):
+        loop.descend(loop.best, given.kinds)
     return loop
 
 # %% ../../../nbs/segmentation/selection/05_one_column.ipynb #ef53a940
@@ -81,10 +86,8 @@ def excerpt(signal: Signal) -> Integers:
     return places[(chosen[:, None] * _WIDTH + np.arange(_WIDTH)).ravel()]
 
 
-def _long(given: Given, options: Options) -> Loop:
-    """Choose on an excerpt. Then price the closed forms on the whole column, and a fitted model if one has won."""
-    few = replace(options, n_segments=None, max_segments=None)
-    trial = _short(replace(given, signal=given.signal.take(excerpt(given.signal)), source=given), few)
+def _long(given: Given, trial: Loop, options: Options) -> Loop:
+    """After a trial on an excerpt, price the closed forms on the whole column, and a fitted model if one has won."""
     closed = Loop(_closed_forms(given), options)
     start = first_candidate(closed.given)
     if scatters := [each for each in trial.tried.values() if isinstance(each.noise, Scatter)]:
@@ -123,27 +126,74 @@ def _hints(winner: Candidate, pilots: list[tuple[Candidate, RoughSearch]], auto:
     for pilot, rough in pilots:
         if pilot.key() == winner.key() and pilot.draft is winner.draft:
             return {"rough": rough}
-        if auto and pilot.family.name == winner.family.name and pilot.taken_out == winner.taken_out:
+        if (
+            auto
+            and pilot.given.scale == winner.given.scale
+            and pilot.family.name == winner.family.name
+            and pilot.taken_out == winner.taken_out
+        ):
             return {"start": (rough.grid.nodes, rough.n_cuts)}
     return {}
 
 
+_SCALE_LENGTHS = {"linear": -math.log(0.7), "log": -math.log(0.2), "sqrt": -math.log(0.1)}
+
+
+def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Options) -> Iterator[tuple[Loop, float]]:
+    """The loop of a column and, if ``scaled`` allows, those of its promising scales, each with the length of its name.
+
+    The best closed form's goes first. A scale that is far behind there gets no fitted noise, and nor does one that
+    only takes away skew, which a fitted noise can state itself.
+    """
+    places = excerpt(given.signal) if given.signal.present.size > LONGEST_LOOP else None
+    few = options if places is None else replace(options, n_segments=None, max_segments=None, known_cuts=())
+
+    def start(given: Given, name: str) -> tuple[Given, float, Loop, Candidate]:
+        given = given if places is None else replace(given, signal=given.signal.take(places), source=given)
+        closed = Loop(_closed_forms(given), few)
+        return given, _SCALE_LENGTHS[name] if scaled else 0.0, closed, closed.closed_form(first_candidate(closed.given))
+
+    starts, grows = [start(given, "linear")], dict[Any, bool]()
+    if scaled:
+        lag = round(season.periods[0]) if (season := starts[0][3].get(Season)) and season.cycles else 1
+        grows = promising_scales(given.signal, lag)
+        starts += [start(scaled(scale), scale.name) for scale in grows]
+    starts.sort(key=lambda each: each[1] + each[3].total)
+    least, first = math.inf, starts[0][1] + starts[0][3].total
+    for given, more, closed, best in starts:
+        if given.scale in grows:
+            near = grows[given.scale] and more + best.total < first + 5
+        else:
+            near = may_catch_up(best.total, first, best) or not any(grows.values())
+        loop = _short(given, closed, best, least - more) if near or first == math.inf else closed
+        least = min(least, more + loop.best.total)
+        if places is None:
+            yield loop, more
+        elif more + loop.best.total <= least:
+            yield _long(given.whole, loop, options), more
+
+
 def choose_for_column(signal: Signal, family: Any, options: Options, advance: Advance = silent) -> Choice:
     """Price the models of one column that a value of ``family=`` allows."""
-    givens = [given_for(signal, each, options) for each in members(family)]
+    asked = "linear" if signal.kind == "category" else setting_of(options.scale, signal.name, "auto")
+    scale = None if asked in ("auto", "linear") else Scale.of(asked, signal)
+    givens = [given_for(signal, each, options, scale) for each in members(family)]
     if len(givens) == 1 and (only := _only_model(givens[0])):
         advance(1.0)
         return Choice([only], {})
     found, pilots = list[Candidate](), list[tuple[Candidate, RoughSearch]]()
     for given in givens:
-        loop = (_long if signal.present.size > LONGEST_LOOP else _short)(given, options)
-        more = math.log(len(givens))
-        if len(givens) > 1 and isinstance(given.family, Gaussian):  # The paper leaves these unpaid, but a rival cannot.
-            more += moments_length(loop.best.signal)
-        found += [each.plus(more) for each in dict.fromkeys(loop.tried.values())]
-        pilots += loop.pilots
+        free = asked == "auto" and given.family == "auto" and not signal.trials
+        for loop, more in _loops(given, partial(given_for, signal, "auto", options) if free else None, options):
+            more += math.log(len(givens))
+            if len(givens) > 1 and isinstance(given.family, Gaussian):  # The paper leaves these unpaid; a rival cannot.
+                more += moments_length(loop.best.signal)
+            found += [each.plus(more) for each in dict.fromkeys(loop.tried.values()) if each.total < math.inf]
+            pilots += loop.pilots
+            loop.given.kept.clear()
         advance(1 / len(givens))
-        given.kept.clear()
+    if options.joined is not True:  # With no cut, the same line is also a closed form, whose odds are exact.
+        found = [each for each in found if each.cuts.size or not each.noise.joined]
     found = ranked(found, options, family != "auto")
     best = {each.family.name: each for each in found[::-1]}  # Fitted models are large, so one of each name is kept.
     found = [each for each in found if each.noise.closed or each is best[each.family.name]]

@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.lengths import Floats
+from ...core.lengths import Floats, Integers
 from ..families.base import Family, Model, Signal
+from ..families.blocks import restricted
 from ..parts.clock import Clock
 
 # %% ../../../nbs/segmentation/selection/01_options.ipynb #36ee6590
@@ -38,6 +39,9 @@ class Options:
     only: str | None = None
     covariates: Floats | None = None  # For each of the user's rows.
     covariate_names: tuple[str, ...] = ()
+    scale: Any = "auto"
+    joined: Any = "auto"
+    holidays: Any = None  # As given, until `with_index` has made them `Holidays`.
 
     def clock_for(self, signal: Signal) -> Clock:
         return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))
@@ -46,9 +50,27 @@ class Options:
         """Whether outliers may be stated apart."""
         return signal.kind != "category" and bool(self.family == "auto" if self.outliers == "auto" else self.outliers)
 
+    def known_places(self, model: Model, strict: bool) -> Integers:
+        """The places in the signals of the known cuts. One that has no room is refused, or else left out."""
+        rows, places = model.signals[0].rows, [0]
+        for cut in self.known_cuts:
+            place = int(np.searchsorted(rows, cut))
+            sizes = place - places[-1] + model.spared * (len(places) == 1), rows.size - place + model.spared
+            if min(sizes) >= model.min_size:
+                places.append(place)
+            elif strict:
+                raise ValueError(
+                    f"The known cut at position {cut:,} leaves a segment with under {model.min_size} values; "
+                    "leave it out, or lower min_size."
+                )
+        return np.array(places[1:], np.int64)
+
     def model(self, family: Family, signal: Signal) -> Model:
-        """The model of one column."""
-        return Model.joining([family], [signal], self.min_size, self.short_ends)
+        """The model of one column, with the known cuts."""
+        model = Model.joining([family], [signal], self.min_size, self.short_ends)
+        return (
+            restricted(model, known) if self.known_cuts and (known := self.known_places(model, False)).size else model
+        )
 
 # %% ../../../nbs/segmentation/selection/01_options.ipynb #faa9e20b
 def by_column(name: str, setting: Any, names: Sequence[str]) -> Any:

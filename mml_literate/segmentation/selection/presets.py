@@ -16,16 +16,20 @@ from ..families.base import Family, Signal
 from ..families.categories import Multistate
 from ..families.gaussian import Gaussian
 from ..parts.base import Given, Part
+from ..parts.calendar import Calendar
+from ..parts.changing_season import OwnSeason, SeasonDrift
 from ..parts.counts import OF_COUNTS, TAKE_TERMS, CountNoise, Growth
 from ..parts.covariates import OwnCoefficients, SharedCovariates
 from ..parts.drift import Drift
 from ..parts.histogram import Bins
 from ..parts.holds import Holds
+from ..parts.joined import JoinedLines, JoinedRates
 from ..parts.lags import Lags
 from ..parts.mixture import Mixture, OwnSpread
 from ..parts.named import Named
 from ..parts.outliers import Outliers
 from ..parts.own_lags import Links, Rhythm, Tones
+from ..parts.scale import Scale
 from ..parts.scatter import Memory, Scatter, Slope
 from ..parts.season import Season
 from .options import Options
@@ -33,9 +37,9 @@ from .options import Options
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #5b9235d8
 # In the order in which a message states them. `auto` may use them all.
 PARTS: list[type[Part]] = [
-    *(Holds, SharedCovariates, Season, Growth, Outliers),
-    *(Slope, Memory, Drift, OwnCoefficients, Rhythm, Tones, Links, Lags, OwnSpread),
-    *(Scatter, CountNoise, Mixture, Bins),
+    *(Holds, SharedCovariates, Season, SeasonDrift, Calendar, Growth, Outliers),
+    *(Slope, Memory, Drift, OwnCoefficients, OwnSeason, Rhythm, Tones, Links, Lags, OwnSpread),
+    *(Scatter, CountNoise, JoinedLines, JoinedRates, Mixture, Bins),
 ]
 
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #b598ccb3
@@ -103,14 +107,42 @@ def _resolved(family: Any, signal: Signal, options: Options) -> Any:
     return Gaussian(options.prior) if family == "gaussian" else VonMises() if family == "von_mises" else family
 
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #836143de
-def given_for(signal: Signal, family: Any, options: Options) -> Given:
-    """A column with the parts that one name or family, and the other options, leave open to it."""
+_JOINED: dict[str, tuple[_Kinds, _Kinds]] = {
+    "auto": ((), (*PARTS[: PARTS.index(Slope)], Memory, JoinedLines, JoinedRates)),
+    "trend": ((JoinedLines,), ()),
+    "trend_ar1": ((JoinedLines, Memory), ()),
+    **dict.fromkeys(TAKE_TERMS, ((JoinedRates,), ())),
+}
+
+
+def _kinds(signal: Signal, family: Any, joined: Any) -> tuple[_Kinds, _Kinds]:
+    """The kinds of part that a name or a family requires, and those that it leaves open."""
+    if joined is True and signal.kind != "category":
+        if not isinstance(family, str) or family not in _JOINED:
+            raise ValueError(
+                f"joined=True needs lines, which family={getattr(family, 'name', family)!r} lacks; "
+                f"use one of {', '.join(map(repr, _JOINED))}."
+            )
+        return _JOINED[family]
+    if family == "auto":
+        return (), tuple(kind for kind in PARTS if joined or kind not in (JoinedLines, JoinedRates))
+    return PRESETS[family if isinstance(family, str) else "gaussian"]
+
+
+def given_for(signal: Signal, family: Any, options: Options, scale: Scale | None = None) -> Given:
+    """A column on some scale, with the parts that one name or family, and the other options, leave open to it."""
     family, numbers = _resolved(family, signal, options), signal.kind != "category"
     name = family if isinstance(family, str) else family.name
-    required, open_ = (
-        ((), tuple(PARTS)) if family == "auto" else PRESETS[family if isinstance(family, str) else "gaussian"]
-    )
-    allowed = {*required, *open_} - {Outliers, Season}
+    required, open_ = _kinds(signal, family, options.joined)
+    allowed = {*required, *open_} - {Outliers, Season, Calendar}
+    if scale and name in (*OF_WHOLE_VALUES, "histogram"):
+        raise ValueError(f"family={name!r} sends column {signal.name!r} as it is; drop scale=, or use family='auto'.")
+    if scale:
+        signal, required = scale.of_signal(signal), (*required, Scale)
+    if numbers and options.holidays and name in OF_WHOLE_VALUES and family not in TAKE_TERMS:
+        raise ValueError(f"family={name!r} takes no holidays, in column {signal.name!r}; use family='auto'.")
+    if numbers and (options.holidays or (family == "auto" and options.periods != ())):
+        allowed.add(Calendar)
     if numbers and (family == "auto" if options.outliers == "auto" else options.outliers):
         allowed.add(Outliers)
     if numbers and options.periods:
@@ -128,6 +160,6 @@ def given_for(signal: Signal, family: Any, options: Options) -> Given:
     signal = signal if family in ("auto", "correlated") else replace(signal, others=())
     names = options.covariate_names if numbers else ()
     given = Given(signal, options.clock_for(signal), (), required, family, options.periods, options.covariates, names)
-    return replace(
-        given, kinds=tuple(k for k in (*PARTS, Named) if k in required or (k in allowed and k.applies(given)))
-    )
+    given = replace(given, holidays=options.holidays, scale=scale)
+    kinds = (k for k in (Scale, *PARTS, Named) if k in required or (k in allowed and k.applies(given)))
+    return replace(given, kinds=tuple(kinds))

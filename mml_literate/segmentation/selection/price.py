@@ -17,7 +17,10 @@ from ...core.running import checkpoint
 from ..families.base import Model
 from ..families.shared_noise import SharedNoise
 from ..parts.base import Candidate
+from ..parts.joined import length_between
 from ..parts.mixture import at_cuts, bolder, guided, held_length, noise_of
+from ..parts.terms import with_terms
+from ..search.linked import improved, linked_solution
 from ..search.posterior import run_passes
 from ..search.programme import Grid, best_cuts, run_pass
 from .options import Options
@@ -45,9 +48,12 @@ def sparse(cuts: Integers, size: int) -> Grid:
 # %% ../../../nbs/segmentation/selection/03_price.ipynb #726242b3
 def summed_length(model: Model, grid: Grid, n_cuts: int) -> tuple[float, Integers]:
     """The length summed over the partitions of a grid, and the best cuts, from a few rates about ``n_cuts``."""
-    counts = np.array(
-        sorted({min(k, model.most_segments - 1) for k in (0, n_cuts // 4, max(n_cuts, 1), 3 * n_cuts + 6)})
+    given, n_cuts = model.known.size, max(n_cuts - model.known.size, 0)
+    grid = (
+        Grid.at(np.union1d(grid.nodes, model.known)) if given and not np.isin(model.known, grid.nodes).all() else grid
     )
+    rates = (0, n_cuts // 4, max(n_cuts, 1), 3 * n_cuts + 6)
+    counts = np.array(sorted({min(given + k, model.most_segments - 1) for k in rates}))
     penalties = np.array([model.penalty(count) for count in counts.tolist()])
     tables = run_pass(model, grid, 0, penalties, backward=True, best=True, prune=True)
     found = [best_cuts(tables, track) for track in range(counts.size)]
@@ -64,7 +70,8 @@ def exact_length(model: Model, options: Options) -> float:
     if order and order > model.most_segments:
         return math.inf
     limit = order or options.max_segments
-    lengths = run_passes(model, Grid.full(model.size), order or 12, limit=limit, tolerance=1e-3).order_length
+    cap = order or 12 + model.known.size
+    lengths = run_passes(model, Grid.full(model.size), cap, limit=limit, tolerance=1e-3).order_length
     return float(lengths[-1] if order else logplus_all(lengths))
 
 
@@ -72,6 +79,12 @@ def price(candidate: Candidate, options: Options, grid: Grid | None = None, n_cu
     """The candidate with its total length and its best cuts on a grid; or with no grid, its exact total."""
     checkpoint()
     model, cuts = options.model(candidate.family, candidate.signal), candidate.cuts
+    if model.linked:
+        order = options.n_segments
+        cuts = improved(model, cuts, (order or 1) - 1, (order or options.max_segments or model.size) - 1)
+        lengths = linked_solution(model, cuts, limit=options.max_segments).order_length
+        length = logplus_all(lengths) if not order else lengths[order - 1] if cuts.size + 1 == order else math.inf
+        return candidate.priced(candidate.stated + float(length), cuts)
     if grid is None:
         return candidate.priced(candidate.stated + exact_length(model, options), cuts)
     length, cuts = summed_length(model, grid, cuts.size if n_cuts is None else n_cuts)
@@ -96,9 +109,27 @@ def _has_settled(gain: float, size: int) -> bool:
     return gain < 1 + size / 2000
 
 
+def _settle_joined(candidate: Candidate, options: Options, to_beat: float) -> Candidate:
+    """Move the bends and fit the noise in turn. Lines that are far behind at the first cuts are left there."""
+    model = options.model(candidate.family, candidate.signal)
+    candidate = candidate.changed(cuts=np.union1d(candidate.cuts, model.known)).refitted()
+    total = length_between(candidate) + model.structure(candidate.cuts.size + 1)[-1]
+    if total > to_beat + 15 + 8 * candidate.cuts.size:
+        return candidate.priced(total, candidate.cuts)
+    for _ in range(3):
+        cuts = improved(options.model(candidate.family, candidate.signal), candidate.cuts)
+        if np.array_equal(cuts, candidate.cuts):
+            break
+        candidate = candidate.changed(cuts=cuts)
+        candidate = (with_terms(candidate, cuts=cuts) if cuts.size else candidate).refitted()
+    return price(candidate, options)
+
+
 def settle(candidate: Candidate, options: Options, to_beat: float = math.inf) -> Candidate:
     """Price a candidate, with as much care as it deserves. Any fitted parts and the cuts are improved in turn."""
     size, likely = candidate.signal.values.size, candidate.likely
+    if candidate.noise.joined:
+        return _settle_joined(candidate, options, to_beat)
     if candidate.noise.closed:
         n_cuts = max(candidate.cuts.size, likely.size // 3)  # The rates then reach as far as the likely cuts.
         first = price(candidate, options, sparse(np.concatenate([likely, candidate.cuts]), size), n_cuts)
@@ -149,5 +180,6 @@ def between(candidate: Candidate, cuts: Integers) -> Candidate:
     """A candidate with its fitted parts estimated again between some cuts, and with its length there."""
     if isinstance(family := candidate.family, SharedNoise):
         candidate = at_cuts(candidate, family, cuts).refitted()
-    cells = candidate.family.cells(candidate.signal, np.r_[0, cuts, candidate.signal.values.size])
-    return candidate.priced(candidate.stated + float(candidate.family.lengths(cells).sum()), cuts)
+    elif family.linked:
+        candidate = candidate.changed(cuts=cuts).refitted()
+    return candidate.priced(length_between(candidate.priced(0.0, cuts)), cuts)
