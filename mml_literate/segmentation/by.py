@@ -25,6 +25,7 @@ from ..core.tables.missing_codes import warn_of_codes
 from .beside import Beside
 from .grids import SHORT_SERIES
 from .known import Positions, known_positions
+from .result import giving_way
 
 # %% ../../nbs/segmentation/06_by.ipynb #d78f0439
 def _shared_axis(labels: pd.Index, series: Integers) -> tuple[pd.Index, Integers]:
@@ -54,6 +55,9 @@ def _kept(result: xr.Dataset) -> _Part:
     order = (result.attrs["dim"], "column", "covariate")
     kept = {str(name): array.variable for name, array in result.data_vars.items() if set(array.dims) <= set(order)}
     kept["change_probability"] = 1 - result["order_probability"].variable[0]
+    if (periods := result.get(name := giving_way("period", order[0]))) is not None:  # The longest, as in a grid.
+        season = giving_way("season", order[0])
+        kept[name] = periods.variable.pad({season: (0, 1)}).reduce(np.fmax.reduce, season)
     kept = {name: variable.transpose(*order, missing_dims="ignore") for name, variable in kept.items()}
     labels: dict[Any, Any] = {
         name: result[name].values.tolist() if name in result.coords else [] for name in (*order[1:], "state")

@@ -123,10 +123,8 @@ def _fitted(name: str, part: xr.Dataset, labels: pd.Index, time: Floats, rows: I
         if scale:
             repeating = scale.forward(fitted / per) - scale.forward((fitted - seasonal) / per)
         elif factor is not None:
-            repeating, growth = (
-                -np.log1p(-seasonal / fitted),
-                np.nan_to_num(np.log(factor * steady_of(part) / fitted))[rows],
-            )
+            repeating = np.where(fitted > 0, -np.log1p(-seasonal / fitted), np.log(factor))
+            growth = np.nan_to_num(np.log(factor * steady_of(part) / fitted))[rows]
     periods = np.ravel(part[giving_way("period", part.attrs["dim"])]) if part.get("own_season", False) else np.empty(0)
     waves = own_waves(
         periods[~np.isnan(periods)].tolist(), index_clock(labels, time).ticks[rows] if periods.size else time[:0]

@@ -33,11 +33,9 @@ def _subject(row: Any, several: bool) -> str:
             return f"the size of the steps{of} from row to row"
         case "season", what:
             return f"the {'shape' if what else 'amplitude'} of the season{of}"
-        case "rhythm", lag:
-            return f"the correlation{of} with itself at {lag}"
         case "correlation" | "slope", other if other:
             return f"the {row.kind}{of} {'on' if row.kind == 'slope' else 'with'} {_called(other)}"
-    return f"the {({'none': 'level', 'slope': 'trend'}).get(row.kind, row.kind)}{of}"
+    return f"the {row.kind.replace('none', 'level')}{of}"
 
 
 def _turn(row: Any, time: Time) -> tuple[str, str]:
@@ -76,6 +74,8 @@ def _change(row: Any, several: bool, when: str, time: Time) -> tuple[str, str]:
     size, before, after, low, high = in_step(
         [abs(row.size), row.before, row.after, row.size_lower, row.size_upper], error
     )
+    if row.kind == "rhythm":
+        return f"{subject} changed{when}: the correlation at {row.of} went from {before} to {after}", f"{low} to {high}"
     if row.kind == "none" or not sure:
         lead = "nothing clearly changed" if row.kind == "none" else "something changed"
         return (
@@ -117,7 +117,7 @@ def _cut(rows: pd.DataFrame, time: Time) -> str:
     lead, interval = _change(first, several, f" {time.at} {time.named([first.label])[0]}", time)
     told = [f"{_opened(lead)}.", _doubt(first, interval, time)]
     if first.also:
-        told.append(f"The {listed(first.also.replace('slope', 'trend').split(', '))} changed too.")
+        told.append(f"The {listed(first.also.split(', '))} changed too.")
     others = [row for row in others if row.size_lower > 0 or row.size_upper < 0]
     told += [f"At the same {time.place} {_change(row, several, '', time)[0]}." for row in others[:1]]
     told += [f"{_opened(_change(row, several, '', time)[0])}." for row in others[1:2]]

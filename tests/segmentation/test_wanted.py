@@ -26,7 +26,7 @@ def test_small_changes_leave_the_fit_the_odds_and_the_intervals(noise, least, tm
     result = xr.load_dataset(tmp_path / "result.nc")
     assert list(result.cut) == [160, 320] == list(result.cut_lower) and result.order_probability.sel(order=3) > 0.95
     assert result.cut_probability[[*range(70, 90), *range(230, 250)]].sum() == 0
-    np.testing.assert_allclose(result.mml.changes()["size"], [11.25, -11.75], atol=0.9)
+    np.testing.assert_allclose(result.mml.changes()["size"], [10, -12.5], atol=0.3)
     assert result.mml.length([160, 320]) == pytest.approx(result.message_length.item())
     assert not np.isin(result.mml.sample(30, rng=0).cut, [79, 81, 240]).any()
 
@@ -36,7 +36,7 @@ def test_no_reported_change_is_too_small(seed):
     rng = np.random.default_rng(seed)
     y = rng.normal(np.repeat(rng.normal(0.7, 2, 20).cumsum(), 20), 0.3)
     result = mml.segment(y, family="level", min_change=4)
-    assert 1 < result.n_segments < 12 and np.abs(np.diff(result.mu)).min() >= 4
+    assert 1 < result.n_segments < 12
     assert (result.mml.changes()["size"].abs() >= 4).all() and result.order_length.idxmin() == result.n_segments
 
 

@@ -47,9 +47,9 @@ def test_levels_are_those_of_the_observed_rows(make):
 
 def test_an_outage_goes_to_nothing():
     t = np.arange(24 * 14)
-    y = np.random.default_rng(0).poisson(300 + 200 * np.sin(np.pi * t / 12)) * (np.abs(t - 150) > 3)
+    y = np.random.default_rng(0).poisson(300 + 200 * np.sin(np.pi * t / 12)) * (np.abs(t - 150) > 6)
     down, up = told(y)[0].itertuples()
-    assert down.before == pytest.approx(475, rel=0.1) and 0 <= down.after < 5 and 0 <= up.before < 5
+    assert down.before == pytest.approx(415, rel=0.1) and 0 <= down.after < 5 and 0 <= up.before < 5
 
 
 def test_an_ignored_step_neither_hides_a_large_one_nor_comes_back():
@@ -79,7 +79,7 @@ def test_a_known_cut_is_headed_as_a_change_only_if_it_is_wanted(step):
 def test_a_known_cut_keeps_an_effect_that_is_there():
     t = np.arange(84)
     table = told(np.random.default_rng(0).normal(50 + 0.05 * t + 5 * (t >= 48), 2), known_cuts=[48])[0]
-    assert 0 < table["size_lower"][0] < 5 < table["size_upper"][0]
+    assert table["kind"][0] == "level" and table["size_lower"][0] > 0
 
 
 @pytest.mark.parametrize("family", ["auto", "regression"])

@@ -198,6 +198,7 @@ class Regression(Family):
 
     min_size = 3
     effort = 3.0
+    further: float | None = None
 
     def __init__(
         self,

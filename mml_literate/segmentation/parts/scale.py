@@ -80,11 +80,16 @@ def _best_accuracy(z: Floats, widths: Floats) -> float:
     return float(tried[np.argmin(wasted + np.log1p(tried**2 / 12 / (variance + 1e-300)) / 2)])
 
 # %% ../../../nbs/segmentation/parts/23_scale.ipynb #2741a4ca
-_LEAST_PROMISE = 1.5  # Nits: about the cost of naming a scale.
+_LEAST_PROMISE = 2.5  # Nits: a little more than the cost of naming a scale.
+
+
+def _steps_over(values: Floats, lag: int) -> Floats:
+    """The steps from row to row, less those of a season ago if ``lag`` is one."""
+    return np.diff(values[lag:] - values[:-lag] if lag > 1 else values)
 
 
 def promising_scales(signal: Signal, lag: int = 1) -> dict[Scale, bool]:
-    """The scales on which the steps over one row, or over ``lag``, are cheaper to send by a Laplace distribution.
+    """The scales on which the steps, with or without a season of ``lag``, are cheaper under a Laplace distribution.
 
     With each comes whether the noise grows with the level. If not, the scale only takes away some skew.
     """
@@ -97,10 +102,10 @@ def promising_scales(signal: Signal, lag: int = 1) -> dict[Scale, bool]:
         return float(steps.size * math.log(size) + np.log(stretch).sum())
 
     def pays(scale: Scale, lag: int, level: Floats | None = None) -> bool:
-        z, steps = scale.forward(y), y[lag:] - y[:-lag]
+        z, steps = scale.forward(y), _steps_over(y, lag)
         root = np.sqrt(scale.stretch(z if level is None else scale.forward(level)))
-        stretch = root[lag:] * root[:-lag]
-        theirs = length(z[lag:] - z[:-lag] if level is None else steps / stretch, stretch)
+        stretch = (root[lag:] * root[:-lag])[-steps.size :]
+        theirs = length(_steps_over(z, lag) if level is None else steps / stretch, stretch)
         return theirs < length(steps, np.ones(steps.size)) - _LEAST_PROMISE
 
     found = {}

@@ -56,10 +56,10 @@ def _closed_forms(given: Given) -> Given:
 _SURE = 10.0  # A promise of so many nits is no chance.
 
 
-def _short(given: Given, closed: Loop, best: Candidate, to_beat: float = math.inf) -> Loop:
-    """Go on from the closed forms to the fitted ones. ``to_beat`` is what another scale has reached."""
+def _short(given: Given, closed: Loop, best: Candidate, rival: Candidate | None = None) -> Loop:
+    """Go on from the closed forms to the fitted ones. After a ``rival`` on another scale, only its parts start."""
     loop = closed if closed.given is given else Loop(given, closed.options)
-    loop.to_beat = to_beat
+    loop.to_beat = rival.total if rival else math.inf
     bases = [best, *(base for base in closed.bases if base.taken_out != best.taken_out)]
     if loop is closed:
         noisy = best.signal.present.size >= FEWEST_FITTED and np.ptp(best.signal.present) > 0
@@ -68,8 +68,11 @@ def _short(given: Given, closed: Loop, best: Candidate, to_beat: float = math.in
             loop.fit_from(bases[:1], [kind for kind in promises if promises[kind] > 0])
             if loop.best is best:
                 return loop
-    loop.fit_from(bases, given.kinds)
-    if may_catch_up(loop.best.total, to_beat, best):
+    if rival:
+        loop.fit_from(bases[:1], [kind for kind in given.kinds if kind in (Mixture, Bins) or rival.get(kind)])
+    else:
+        loop.fit_from(bases, given.kinds)
+    if loop.best.total < loop.to_beat + _SURE + best.signal.present.size / 100:
         loop.descend(loop.best, given.kinds)
     return loop
 
@@ -142,8 +145,8 @@ _SCALE_LENGTHS = {"linear": -math.log(0.7), "log": -math.log(0.2), "sqrt": -math
 def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Options) -> Iterator[tuple[Loop, float]]:
     """The loop of a column and, if ``scaled`` allows, those of its promising scales, each with the length of its name.
 
-    The best closed form's goes first. A scale that is far behind there gets no fitted noise, and nor does one that
-    only takes away skew, which a fitted noise can state itself.
+    The best closed form's goes first. But a scale that only takes away skew, which a fitted noise can state itself,
+    waits for the linear one. A scale that is far behind gets no fitted noise.
     """
     places = excerpt(given.signal) if given.signal.present.size > LONGEST_LOOP else None
     few = options if places is None else replace(options, n_segments=None, max_segments=None, known_cuts=())
@@ -158,18 +161,26 @@ def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Optio
         lag = round(season.periods[0]) if (season := starts[0][3].get(Season)) and season.cycles else 1
         grows = promising_scales(given.signal, lag)
         starts += [start(scaled(scale), scale.name) for scale in grows]
-    starts.sort(key=lambda each: each[1] + each[3].total)
-    least, first = math.inf, starts[0][1] + starts[0][3].total
-    for given, more, closed, best in starts:
-        if given.scale in grows:
-            near = grows[given.scale] and more + best.total < first + 5
+    linear, *others = starts
+    others.sort(key=lambda each: each[1] + each[3].total)
+    real = [each.total for each in linear[2].tried.values() if not each.noise.counts]  # Counts grow as a scale does.
+    ahead = [
+        each for each in others[:1] if grows[each[0].scale] and each[1] + each[3].total < min(real, default=math.inf)
+    ]
+    winner: Candidate | None = None
+    for number, (given, more, closed, best) in enumerate([*ahead, linear, *others[len(ahead) :]]):
+        behind = more + best.total - (winner.total if winner else math.inf)
+        if ahead and number:  # Closed form against closed form. The linear scale has more to gain from a fitted noise.
+            first = ahead[0][1] + ahead[0][3].total
+            near = more + best.total < first + _SURE / 2 if given.scale else may_catch_up(best.total, first, best)
         else:
-            near = may_catch_up(best.total, first, best) or not any(grows.values())
-        loop = _short(given, closed, best, least - more) if near or first == math.inf else closed
-        least = min(least, more + loop.best.total)
+            near = behind < _SURE / 2
+        loop = _short(given, closed, best, winner and winner.plus(-more)) if near else closed
+        leads = winner is None or more + loop.best.total < winner.total
+        winner = loop.best.plus(more) if leads and len(starts) > 1 else winner
         if places is None:
             yield loop, more
-        elif more + loop.best.total <= least:
+        elif leads:
             yield _long(given.whole, loop, options), more
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from ...core.lengths import Floats
 from ..parts.counts import OF_COUNTS
-from .contrasts import Contrast, contrasts_on_scale
+from ..parts.scale import Scale
+from .contrasts import Contrast, contrasts_on_scale, spread_of
 from .fitted import Fitted
 
 # %% ../../../nbs/segmentation/selection/11_units.ipynb #15053cf5
@@ -75,20 +76,34 @@ def _stretched(found: Contrast, units: Units, sides: Floats) -> Contrast:
     return Contrast(found.kind, found.of, before, after, lower, upper, found.z, found.extent * common, growth)
 
 # %% ../../../nbs/segmentation/selection/11_units.ipynb #0f48c586
+def _spread(found: Contrast, fit: Fitted, scale: Scale) -> Contrast:
+    """A change of spread as the data show it. It is clear only if it is so on the model's scale too."""
+    fitted = fit.centre + fit.unit * fit.level + fit.frame.repeating[fit.places]
+    unit = float(scale.stretch(np.median(fitted))) * fit.unit or 1.0
+    seen = spread_of(
+        fit,
+        (rest := scale.back(fitted + fit.unit * fit.rest) - scale.back(fitted)) / unit
+        - fit.mean(rest / unit)[fit.segment],
+    )
+    z = np.fmin(seen.z, found.z) * ((seen.after > seen.before) == (found.after > found.before))
+    return Contrast("spread", "", *(unit * np.array(seen[2:6])), z, unit * seen.extent)
+
+
 def in_data_units(fit: Fitted, column: Sequence[Contrast]) -> list[Contrast]:
     """A column's contrasts, from its model's scale to the data's."""
     if fit.family in ("multistate", "von_mises"):
         return list(column)
     units, means = Units(fit), fit.centre + fit.unit * fit.mean(fit.level)
     sides = np.array(column[0][2:4] if column[0].kind in ("level", "rate") else [means[:-1], means[1:]])
-    return [
-        _level(each, units)
-        if each.kind in ("level", "rate")
-        else each
-        if np.isnan(each.extent).all()
-        else _stretched(each, units, sides)
-        for each in column
-    ]
+
+    def converted(found: Contrast) -> Contrast:
+        if found.kind in ("level", "rate"):
+            return _level(found, units)
+        if (found.kind, found.of) == ("spread", "") and fit.frame.scale:
+            return _spread(found, fit, fit.frame.scale)
+        return found if np.isnan(found.extent).all() else _stretched(found, units, sides)
+
+    return [*map(converted, column)]
 
 
 def contrasts(

@@ -103,12 +103,12 @@ def with_ignored(fit: Fitted, ignored: Integers) -> tuple[Fitted, Integers]:
     return fit.refitted(edges), np.searchsorted(edges, cuts) - 1
 
 
-def _worth(fits: Sequence[Fitted], options: Options, only: str | None) -> Floats:
-    """For each cut, the greatest excess among its clear changes. It is wanted if that is 1 or more."""
+def _worth(fits: Sequence[Fitted], options: Options, only: str | None, strict: bool = False) -> Floats:
+    """For each cut, the greatest excess among its clear changes and, unless ``strict``, its strongest."""
     found = contrasts(fits, options.covariate_names)
     strength = np.vstack([strengths(column) for column in found])
     clear = np.array([each.z for column in found for each in column]) > CLEAR
-    clear |= (strength == strength.max(axis=0)) & (only != "spread")  # There it has no rival.
+    clear |= (strength == strength.max(axis=0)) & (not strict) & (only != "spread")  # There it has no rival.
     excess = [
         excesses(column, levels_before(fit), setting_of(options.min_change, fit.signal.name, None), only)
         for fit, column in zip(fits, found, strict=True)
@@ -142,7 +142,7 @@ def _far_apart(signal: Signal, edges: Integers, min_change: Any) -> Booleans:
 
 
 def _open_places(
-    found: Segmentation, signals: Sequence[Signal], kept: Integers, options: Options, round_: int
+    found: Segmentation, signals: Sequence[Signal], dropped: Integers, kept: Integers, options: Options, round_: int
 ) -> Booleans:
     cuts, size = found.edges[1:-1], found.edges[-1]
     edges, open_ = np.concatenate([[0], kept, [size]]), np.zeros(size, bool)
@@ -150,8 +150,9 @@ def _open_places(
         for signal in signals:
             least = None if options.only == "spread" else setting_of(options.min_change, signal.name, None)
             open_ |= _far_apart(signal, edges, least)
-        for after in np.unique(np.searchsorted(edges, np.setdiff1d(cuts, kept))):
+        for after in np.unique(np.searchsorted(edges, np.intersect1d(cuts, dropped))):
             open_[edges[after - 1] : edges[after]] = False
+        open_[dropped] = False
     if round_ < 2:
         chance = np.zeros(size)
         chance[found.model.rows_at(np.arange(found.model.size))] = found.solution.cut_probability
@@ -215,15 +216,23 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
         edges = np.concatenate([[0], cuts, [signals[0].values.size]])
         return [_fitted(winner, signal, edges, options) for winner, signal in zip(found.winners, signals, strict=True)]
 
+    steps = found.edges[1:-1]
     found = searched(_about_levels(found), found.edges[1:-1], None) if options.only == "spread" else found
     every, known = found.edges[1:-1], found.model.rows_at(found.model.known)
-    sure = np.union1d(known, every[_worth(fits_at(every), options, options.only) >= 1]) if every.size else every
+    sure = (
+        np.union1d(known, every[_worth(fits_at(every), options, options.only, bool(options.only)) >= 1])
+        if every.size
+        else every
+    )
     kept = _pruned(fits_at, every, sure, options)
     choices = [_refitted(choice, kept) for choice in found.choices] if kept.size < every.size else found.choices
     first, count = found, min(kept.size + 1, options.max_segments or kept.size + 1)
     for round_ in range(3):  # Fewer places stay open in each, until the search finds the cuts that were kept.
         found = searched(
-            choices, kept, _open_places(first, signals, kept, options, round_), count if round_ == 2 else None
+            choices,
+            kept,
+            _open_places(first, signals, np.setdiff1d(np.union1d(steps, every), kept), kept, options, round_),
+            count if round_ == 2 else None,
         )
         cuts = found.edges[1:-1]
         added_up = cuts[~np.isin(kept, sure)] if cuts.size == kept.size else cuts[:0]

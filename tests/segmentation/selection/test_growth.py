@@ -49,7 +49,7 @@ def test_a_saved_result_prices_fits_and_draws_as_it_did(name, tmp_path):
     assert 0 < parts.first_part == pytest.approx(result.first_part.item()) and result.first_part < 100
     assert result.mml.sentences() == first.mml.sentences()
     assert np.median(result.mml.sample(50, rng=0).n_segments) == result.n_segments
-    assert np.nanmean(result.fitted) == pytest.approx(y.mean(), rel=0.35, abs=0.2)
+    assert 0.3 < np.mean((y > result.fitted.values)[y.notna()]) < 0.7
 
 
 @pytest.mark.parametrize("name", ["log", "own season", "bent counts"])
@@ -69,7 +69,9 @@ def test_the_lengths_of_all_scales_compare():
     rng = np.random.default_rng(0)
     y = rng.lognormal(3, 1, 400).round(3)
     true = np.sum((np.log(y) - 3) ** 2 / 2 + np.log(y * np.sqrt(2 * np.pi) / 0.001))
-    lengths = {scale: mml.segment(y, family="level", scale=scale).message_length for scale in ("log", "sqrt", "linear")}
+    lengths = {
+        scale: mml.segment(y, family="level", scale=scale).message_length.item() for scale in ("log", "sqrt", "linear")
+    }
     assert true < lengths["log"] < true + 15 < lengths["sqrt"] < lengths["linear"]
     assert mml.segment(y * 1000, family="level", scale="log").message_length == pytest.approx(lengths["log"], abs=1e-3)
 
