@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import mml_literate
-from mml_literate.views.panels.live import asset, bundle
+from mml_literate.views.panels.scripts import asset, bundle
 
 project = "mml_literate"
 release = mml_literate.__version__

@@ -9,6 +9,7 @@ const closest = (items, distance) => items.reduce((best, item) => (distance(item
 function fromFrames({ layers, tracks }) {
   let now = layers[0];
   return ({ kind, name, index, x, dx, plot }) => {
+    if (kind === "undo") return (now = layers[0]);
     const place = (layer) => layer.handles.find((each) => each.name === name && each.plot === plot).x[index];
     const track = tracks[`${name} ${index}`]?.map((number) => layers[number]).sort((a, b) => place(a) - place(b));
     if (!track) return now;
@@ -20,7 +21,7 @@ function fromFrames({ layers, tracks }) {
 
 // Each segment has its share of the two parts and its level, and each number of cuts has a further share.
 function fromTable({ layers: [found], table }) {
-  const { x, labels, gap, ends, pieces, orders } = table;
+  const { x, labels, gap, ends, pieces, orders, titles } = table;
   let { cuts } = table;
 
   function edit({ kind, index, dx, x: pointer }) {
@@ -32,8 +33,12 @@ function fromTable({ layers: [found], table }) {
     return low <= high ? others.toSpliced(turn, 0, clamp(wanted, low, high)) : cuts;
   }
 
+  const history = [cuts];
   return (gesture) => {
-    if (gesture.kind !== "cancel") cuts = edit(gesture);
+    if (gesture.kind === "undo" && history.length > 1) history.pop();
+    cuts = history.at(-1);
+    if (!["cancel", "undo"].includes(gesture.kind)) cuts = edit(gesture);
+    if (gesture.kind !== "move" && `${cuts}` !== `${history.at(-1)}`) history.push(cuts);
     const spans = [0, ...cuts].map((start, k) => [start, cuts[k] ?? x.length]);
     const shares = spans.map((span) => pieces[span.join(" ")]);
     const [first, second] = [0, 1].map((part) => shares.reduce((sum, share) => sum + share[part], orders[cuts.length][part]));
@@ -45,6 +50,7 @@ function fromTable({ layers: [found], table }) {
     };
     return {
       ...found,
+      title: `${places}` === `${found.handles[0].x}` ? "" : titles[cuts.length],
       marks: { 0: [best, { ...own, x: places }, { ...fit, ...line }] },
       handles: [{ ...found.handles[0], x: places, labels: cuts.map((cut) => labels[cut]) }],
       bars: [{ ...found.bars[0], first, second }, found.bars[1]],

@@ -86,6 +86,7 @@ def segments(panel: LivePanel) -> dict[str, Any] | None:
     opening = panel._own()
     table = {"x": series.x, "labels": series.named(slice(None)), "gap": gap, "ends": [int(first), int(last)]}
     table |= {"pieces": pieces, "orders": orders, "cuts": series.cuts if opening is None else opening}
+    table["titles"] = [series.title(count, by_hand=True) for count in range(len(orders))]
     return {"scene": panel._scene(), "layers": [series.layer(series.cuts, None, "")], "table": table}
 
 
@@ -93,6 +94,8 @@ def _pieces(widget: Any, owner: LivePanel | None) -> Iterator[str]:
     """The HTML of what is on view in a panel, but for its controls and its code, which a drag would outdate."""
     owner = widget if hasattr(widget, "_stage") else owner
     if widget.layout.display == "none":
+        return
+    if isinstance(widget, widgets.Accordion):
         return
     if isinstance(widget, widgets.HTML) and 'mml-code"' not in widget.value:
         yield widget.value

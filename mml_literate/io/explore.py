@@ -7,9 +7,7 @@ __all__ = ['Explorer', 'explore']
 
 # %% ../../nbs/io/03_explore.ipynb #2645b0a1
 import os
-from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import ipywidgets as widgets
@@ -19,16 +17,16 @@ import xarray as xr
 from ..core.columns import as_frame
 from ..core.tables.long_tables import series_names
 from ..core.tables.time_columns import find_time
-from .cli.output import write_csv
+from .answer import Answer, Inner, InnerClasses, InnerSegments
 from .reader.source import contents
 from .series import as_labelled, as_series, one_series
 from .tables_shown import table_html
-from ..views.panels import ClusterPanel, Panel, SegmentPanel
-from ..views.panels.base import Outcome, text_block
-from ..views.panels.controls import close_all, folded, look, menu, reveal
+from ..views.panels import Panel
+from ..views.panels.base import Outcome
+from ..views.panels.controls import close_all, folded, look, menu, offer_several, reveal
 from ..views.panels.expressions import MML, Calls, Expression, as_expression, imported
 from ..views.panels.segment_arguments import Questions
-from ..views.panels.transfer import Download, Upload
+from ..views.panels.transfer import Upload
 
 # %% ../../nbs/io/03_explore.ipynb #f5dff346
 _CHOICES: dict[str, list[tuple[str, Any]]] = {
@@ -56,56 +54,13 @@ def _reading_controls() -> dict[str, Any]:
     }
 
 # %% ../../nbs/io/03_explore.ipynb #25be2039
-def _table_of(result: xr.Dataset) -> pd.DataFrame:
-    return result.mml.changes() if result.attrs["mml_kind"] == "segment" else result.mml.summary().reset_index()
+_OF_TABLE = ("columns", "index", "by")
+_KEPT = {
+    InnerSegments: ("data", "length", "step", "noise", "family", "criterion"),
+    InnerClasses: ("data", "overlap", "view", "temperature", "shapes"),
+}
 
 
-def _csv(table: pd.DataFrame) -> bytes:
-    with TemporaryDirectory() as folder:
-        write_csv(table, path := Path(folder) / "table.csv")
-        return path.read_bytes()
-
-
-class _Answer(widgets.VBox):
-    """A method's panel with its result in words and as a table. ``everyone`` gives that of several series."""
-
-    def __init__(self, panel: Panel, stem: str, everyone: Callable[[], xr.Dataset] | None) -> None:
-        self._panel, self._words, self._table, self._result = panel, widgets.HTML(), widgets.HTML(), None
-        kind = "changes" if isinstance(panel, SegmentPanel) else "classes"
-        saving = [
-            Download("Download the table", lambda: (f"{stem}-{kind}.csv", _csv(_table_of(panel.result)))),
-            Download("Download the picture", lambda: (f"{stem}-{kind}.png", panel.picture)),
-        ]
-        if everyone:
-            saving.append(
-                Download("Download the changes of all series", lambda: (f"{stem}-all.csv", _csv(_table_of(everyone()))))
-            )
-        self._saving = widgets.HBox(saving, layout={"flex_flow": "wrap"})
-        super().__init__([self._words, panel, self._table, self._saving])
-
-    def follow(self) -> None:
-        """Speak of the panel's present result."""
-        result = self._panel.result
-        reveal(self._saving, result is not None)
-        if result is None:
-            self._words.value = self._table.value = ""
-        elif result is not self._result:
-            table = _table_of(result)
-            self._words.value = text_block("answer", repr(result.mml))
-            self._table.value = (
-                table_html(table.loc[:, (table.notna() & (table != "")).any()], 200, 4) if len(table) else ""
-            )
-        self._result = result
-
-
-class _Segments(SegmentPanel):
-    _nested = True
-
-
-class _Classes(ClusterPanel):
-    _nested = True
-
-# %% ../../nbs/io/03_explore.ipynb #39053b39
 class Explorer(Panel):
     """The panel of `explore`.
 
@@ -115,7 +70,8 @@ class Explorer(Panel):
     """
 
     def __init__(self, data: Any = None) -> None:
-        self.panel: Panel | None = None
+        self.panel: Inner | None = None
+        self._kept: dict[type, dict[str, Any]] = {kind: {} for kind in _KEPT}
         self._data, self._file, self._name = data, None, ""
         if isinstance(data, str | os.PathLike):
             self._file, self._name = Expression(repr(os.fspath(data)), data), Path(data).name
@@ -124,7 +80,12 @@ class Explorer(Panel):
             self._file = as_expression("file", held.encode() if isinstance(held, str) else held)
         self._upload, self._preview, self._questions = Upload(self._receive), widgets.HTML(), Questions()
         reading = _reading_controls()
-        self._reading = folded("How to read the file", reading.values())
+        self._reading = folded("How the data were read", [self._preview, *reading.values()])
+        self._preview.layout.width = "100%"
+        self._examples, self._settings = (
+            widgets.VBox(layout={"max_width": "100%"}),
+            widgets.VBox(layout={"width": "100%"}),
+        )
         controls = {
             "method": menu("find", [("change points", "segment"), ("classes", "cluster")], "segment"),
             "index": menu("time", [("auto", True)], True),
@@ -132,8 +93,13 @@ class Explorer(Panel):
             "by": menu("by", [("auto", "")], ""),
             "shown": menu("series", [""], ""),
         }
-        rows = [[self._upload], [self._preview], [self._reading], controls, *self._questions.rows]
+        self._choices = folded("Columns and model", [*(controls[name] for name in _OF_TABLE), self._settings])
+        rows: list[list[Any]] = [[self._upload], ["method", "shown", self._examples]]
         super().__init__(controls | self._questions.controls | reading, rows)
+
+    def _arranged(self, rows: list[widgets.HBox]) -> list[widgets.DOMWidget]:
+        folds = [self._choices, self._questions.fold, self._reading, folded("The code", [self._code])]
+        return [*rows, self._messages, self._body, *folds]
 
     def set(self, **values: Any) -> None:
         """Move some controls, of this panel or of the method's."""
@@ -146,11 +112,13 @@ class Explorer(Panel):
             self.panel.set(**values)
 
     def _receive(self, name: str, content: bytes | ValueError) -> None:
-        self._file, self._name, self._call, self._held = Expression(repr(name), content), name, Calls(), True
+        where = f"{name!r} must be in the folder that this code runs in; or else give its whole path."
+        self._file, self._name = Expression(repr(name), content).remarked(where), name
+        self._call, self._held, self.panel, self._kept = Calls(), True, None, {kind: {} for kind in _KEPT}
         self._reading.selected_index = None
         self._questions.clear()
         self._questions.offer([])
-        self.controls["columns"].options = ()
+        offer_several(self.controls["columns"], ())
         for option in (*_CHOICES, *_WORDS):
             self.controls[option].value = ""
         self._held = False
@@ -170,23 +138,17 @@ class Explorer(Panel):
             for name in ("missing", "text", "numbers")
             if name in options
         }
-        try:
-            return self._call(MML.dot("read"), self._file, **options).named("table")
-        except ValueError:
-            self._reading.selected_index = 0
-            raise
+        return self._call(MML.dot("read"), self._file, **options).named("table")
 
     def _chosen(self, table: Expression) -> Expression:
         """The chosen columns of the table, with its labels."""
         columns, index = self.controls["columns"], self.controls["index"]
         names, by = tuple(table.value.columns), self.controls["by"]
         if names != columns.options:
-            columns.options, index.options = (
-                names,
-                [("auto", True), ("none (False)", False), *zip(names, names, strict=True)],
-            )
+            offer_several(columns, names)
+            index.options = [("auto", True), ("none (False)", False), *zip(names, names, strict=True)]
             by.options = [("auto", ""), *zip(names, names, strict=True)]
-            columns.value, index.value, by.value = (), True, ""
+            index.value, by.value = True, ""
             self._questions.offer(names)
         options = {"columns": list(columns.value)} if columns.value else {}
         options |= {} if index.value is True else {"index": index.value}
@@ -219,48 +181,69 @@ class Explorer(Panel):
             roles[frame.columns[0]] = "time"
         self._preview.value = table_html(frame, 4, 10, roles)
 
-    def _method_panel(self) -> tuple[Panel, Callable[[], xr.Dataset] | None]:
-        """The panel for the table, and the search of all its series if it has several."""
-        one = keys = None
+    def _method_panel(self) -> tuple[Inner, Answer]:
+        """The panel for the table, and the answer around it."""
+        one = keys = whole = None
         if self._file or self._data is not None:
             self._mark(table := self._table(), None)
-            for name in ("columns", "index", "by"):
+            for name in _OF_TABLE:
                 reveal(self.controls[name], name != "by" or self["method"] == "segment")
             data = self._chosen(table)
             self._mark(table, data.value)
-            one, keys = self._one(data), data.value.attrs.get("by")
+            one, keys, whole = self._one(data), data.value.attrs.get("by"), table.value
+        stem, asked = Path(self._name or "data").stem, self._questions.asked
         if self["method"] == "cluster":
-            return _Classes(one), None
-        asked = self._questions.asked
+            panel: Inner = InnerClasses(one, self._kept[InnerClasses])
+            return panel, Answer(panel, stem, whole, None)
+        panel = InnerSegments(one, self._kept[InnerSegments], **asked)
 
         def everyone() -> xr.Dataset:
-            return self._call(MML.dot("segment"), data, by=keys, **asked).value
+            model = {name: panel[name] for name in ("family", "criterion")}
+            order = {"n_segments": panel["n_segments"]} if panel["criterion"] == "least_squares" else {}
+            return self._call(MML.dot("segment"), data, by=keys, **asked, **model, **order).value
 
-        return _Segments(one, **asked), everyone if keys else None
+        return panel, Answer(panel, stem, whole, everyone if keys else None)
+
+    def _clear(self) -> None:
+        """Close the method's panel, and keep what was chosen in it."""
+        if self.panel:
+            names = (name for name in _KEPT[type(self.panel)] if name in self.panel.controls)
+            self._kept[type(self.panel)] = {name: self.panel[name] for name in names}
+        for box in (self._body, self._examples, self._settings):
+            parts, box.children = box.children, []
+            for part in parts:
+                close_all(part)
+        self.panel, self._preview.value = None, ""
 
     def _show(self) -> Outcome:
-        for part in self._body.children:
-            close_all(part)
-        self.panel, self._body.children, self._preview.value = None, [], ""
+        self._clear()
         invitation = f"or drop one here: CSV, a workbook, JSON or netCDF, up to {self._upload.most / 1e6:g} MB"
         self._upload.label = self._name or invitation
-        segments = self["method"] == "segment"
-        for name in ("columns", "index", "by", "shown", *self._questions.rows[0]):
-            reveal(self.controls[name], segments and name in self._questions.controls)
-        reveal(self._questions.rows[1][0], segments)
-        reveal(self._reading, self._file is not None)
-        panel, everyone = self._method_panel()
-        answer = _Answer(panel, Path(self._name or "data").stem, everyone)
-        self.panel, self._body.children = panel, [answer]
+        for name in (*_OF_TABLE, "shown"):
+            reveal(self.controls[name], False)
+        for name in (*_CHOICES, *_WORDS):
+            reveal(self.controls[name], self._file is not None)
+        reveal(self._questions.fold, self["method"] == "segment")
+        reveal(self._reading, self._file is not None or self._data is not None)
+        try:
+            panel, answer = self._method_panel()
+        except ValueError:  # The way out is among these controls.
+            self._reading.selected_index = 0
+            self._choices.selected_index = 0 if self._preview.value else None
+            raise
+        self.panel, self._body.children, example = panel, [answer], "data" in panel.controls
+        self._examples.children, self._settings.children = panel.settings[:example], panel.settings[example:]
 
         def outcome() -> Outcome:
             answer.follow()
-            return Outcome(panel.result, panel.code, lambda: panel.picture, error=panel.error)
+            if panel.error:
+                self._choices.selected_index = 0
+            return Outcome(panel.result, panel.code, lambda: panel.picture, error=panel.error, by_hand=panel._changed)
 
         panel.observe(lambda _: self._publish(outcome()), "_redraws")
         return outcome()
 
-# %% ../../nbs/io/03_explore.ipynb #1f974c09
+# %% ../../nbs/io/03_explore.ipynb #76c9fe76
 def explore(data: Any = None) -> Panel:
     """Open a widget panel that finds change points or classes, with a file upload and a choice of columns.
 
@@ -273,7 +256,8 @@ def explore(data: Any = None) -> Panel:
     Returns
     -------
     Panel
-        Display it in Jupyter. Its ``result`` is what the picture shows, and its ``code`` reproduces that.
+        Display it in Jupyter. Its ``shown`` is what the picture shows, and its ``code`` reproduces that. Unless cuts
+        have been placed by hand, that is also its ``result``.
     """
     if isinstance(data, xr.Dataset) and "mml_kind" in data.attrs:
         return data.mml.explore()

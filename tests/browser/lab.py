@@ -49,10 +49,11 @@ def server(folder):
 
     def started():
         assert process.poll() is None, log.read_text()
-        return "is running at" in log.read_text() and next((folder / "runtime").glob("jpserver-*.json"), None)
+        written = (path.read_text() for path in (folder / "runtime").glob("jpserver-*.json"))
+        return "is running at" in log.read_text() and next(written, None)  # The file is empty for a moment.
 
     try:
-        port = json.loads(until(started, "JupyterLab").read_text())["port"]
+        port = json.loads(until(started, "JupyterLab"))["port"]
         yield f"http://127.0.0.1:{port}/lab/tree/{{}}?token={token}"
     finally:
         process.terminate()
@@ -87,7 +88,7 @@ def running_notebook(browser, folder, cells):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
     nbformat.write(book, folder / "panels.ipynb")
-    with server(folder) as address, new_page(browser) as page:
+    with server(folder) as address, new_page(browser, permissions=["clipboard-read", "clipboard-write"]) as page:
         page.goto(address.format("panels.ipynb"))
         page.wait_for_function(f"{SESSION}?.session?.kernel?.status === 'idle'")
         page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")

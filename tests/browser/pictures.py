@@ -12,6 +12,7 @@ from tests.browser import chromium
 
 # Seconds, for a busy machine that has compiled nothing yet. Each wait ends as soon as it can.
 PATIENCE = float(os.environ.get("PATIENCE", 300))
+OURS = re.compile("blob:|panels.js|jupyter-widgets")
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 
 
@@ -27,10 +28,16 @@ def launched():
 
 @contextmanager
 def new_page(browser, **options):
-    """A page on which no script of ours may fail."""
+    """A page on which no script of ours, nor of a widget, may fail."""
     page, failures = browser.new_page(viewport={"width": 1300, "height": 1400}, **options), []
     page.set_default_timeout(1000 * PATIENCE)
-    page.on("pageerror", lambda error: re.search("blob:|panels.js", error.stack or "") and failures.append(error.stack))
+    page.on("pageerror", lambda error: OURS.search(error.stack or "") and failures.append(error.stack))
+    # The widgets' manager catches an error in a widget's script, and only logs it.
+    page.on(
+        "console",
+        lambda said: said.type == "error" and OURS.search(said.location["url"]) and failures.append(said.text),
+    )
+    page.failures = failures
     yield page
     page.close()
     assert not failures, failures
@@ -66,6 +73,9 @@ class Picture:
 
     def handle(self, name):
         return self.area.get_by_role("slider", name=name, exact=True).and_(self.area.locator(".mml-handle")).last
+
+    def title(self):
+        return self.area.locator(".mml-title").inner_text()
 
     def labels(self):
         return self.area.locator(".mml-handle").evaluate_all("all => all.map(each => each.ariaValueText)")

@@ -3,6 +3,7 @@
 SCREENSHOTS=folder keeps a picture of each panel as its test leaves it.
 """
 
+import hashlib
 import io
 import re
 from contextlib import contextmanager
@@ -27,6 +28,11 @@ def loss(panel, centre):
     moved.mu.loc[0, list(centre)] = list(centre.values())
     return (panel.result.mml.predict(panel.data).log_density - moved.mml.predict(panel.data).log_density).sum().item()
 
+def drawn(result, title):
+    from hashlib import sha256
+    from mml_literate.views.panels.segment import _draw, png
+    return sha256(png(lambda figure: _draw(figure, result, title))).hexdigest()
+
 hours = pd.date_range('2020-01-01', periods=20_000, freq='h', tz='Europe/Paris', name='hour')
 flow = pd.Series(np.random.default_rng(0).normal(size=20_000) + 3 * (np.arange(20_000) >= 12_000), hours, name='<b>')"""
 # A bar that ends when it is half done.
@@ -34,6 +40,7 @@ BAR = """import time
 from mml_literate.core.running import progress_bar
 with progress_bar(1, 'halfway', True) as advance:
     time.sleep(0.15), advance(0.5)"""
+IS_OPEN = "fold => fold.classList.contains('jupyter-widget-Collapse-open')"
 PANELS = {
     "message": "mml.panels.MessagePanel()",
     "segment": "mml.panels.SegmentPanel('nile')",
@@ -68,6 +75,11 @@ class Shown(Picture):
     def push(self, label):
         self.area.get_by_role("button", name=label, exact=True).click()
 
+    def unfold(self, title):
+        header = self.area.locator(".jupyter-widget-Collapse-header", has_text=title)
+        if not header.locator("..").evaluate(IS_OPEN):
+            header.click()
+
     def upload(self, name, text):
         with self.page.expect_file_chooser() as chooser:
             self.push("Upload a file")
@@ -85,7 +97,7 @@ class Shown(Picture):
         yield
         until(lambda: self.ask("it.code") != code, f"{self.name} to respond")
         assert self.ask("it.error") == ""
-        until(lambda: self.area.locator(".mml-code").inner_text() == self.ask("it.code"), "the code on the page")
+        until(lambda: self.area.locator(".mml-code").text_content() == self.ask("it.code"), "the code on the page")
 
 
 @pytest.fixture(scope="module")
@@ -142,6 +154,19 @@ def test_segment_is_cut_by_the_keyboard(panel):
     with panel.searched():
         panel.nudge("segments")
     assert panel.labels() == panel.ask("it.result.cut_label.values.astype(str).tolist()") and len(panel.labels()) == 2
+
+
+def test_segment_takes_a_double_click_as_one_and_undoes_it(panel):
+    before = panel.labels()
+    for pause in (0, 100):  # The second click comes before the new cut is drawn, or after.
+        panel.page.mouse.dblclick(*panel.pixel("0", 1950 + pause / 10), delay=pause)
+        panel.settle()
+    assert panel.labels() == sorted([*before, "1950", "1960"])
+    panel.press("Control+z")
+    assert panel.labels() == sorted([*before, "1950"])
+    panel.push("Undo")
+    until(lambda: panel.labels() == before, "the cuts as they were")
+    assert panel.area.get_by_role("button", name="Undo").is_disabled()
 
 
 def test_long_series_zooms_to_single_points_and_pans(panel):
@@ -211,6 +236,35 @@ def test_codebook_boundary_is_dragged(panel):
     assert panel.ask("it['cuts']") == approx([1], abs=0.05)
     assert held[:2] == approx(panel.ask("list(price_cuts(mml.smml.model_of(it.result), it['cuts'])[:2])"), abs=6e-5)
     assert panel.sums(1)[2] == approx(panel.ask("it.result.expected_length.item()"), abs=6e-5)
+    excess = float(re.fullmatch(r"1 cut, placed by hand, excess (\S+) nits", panel.title())[1])
+    assert excess == approx(held[2] - panel.ask("it.result.one_part_length.item()"), abs=6e-5)
+
+
+def test_explorer_opens_on_a_clear_change_with_the_rest_folded(panel):
+    answer, top = panel.area.locator(".mml-answer"), panel.area.bounding_box()["y"]
+    picture = panel.area.locator(".mml-columns").bounding_box()
+    assert "1899" in answer.inner_text() and answer.bounding_box()["y"] < picture["y"] < top + 260
+    assert panel.area.locator(".widget-label:visible").all_inner_texts() == ["find", "data", "segments"]
+    assert panel.area.locator(".mml-warning").count() == 0
+
+
+def test_explorer_follows_a_cut_moved_by_hand(panel):
+    with panel.holding("cut", "0", 1921):
+        assert panel.title().startswith("2 segments, cut by hand")
+    with panel.searched():
+        panel.click("0", 1950)
+    assert panel.title().startswith("3 segments, cut by hand")
+    for part in (".mml-answer", ".mml-table"):
+        text = panel.area.locator(part).inner_text()
+        assert "1921" in text and "1950" in text and "1899" not in text
+    assert pd.read_csv(io.BytesIO(panel.download("Download the table")[1]))["label"].tolist() == [1921, 1950]
+    panel.unfold("The code")
+    panel.push("Copy the code")
+    panel.area.get_by_text("Copied.").wait_for()
+    code = panel.page.evaluate("navigator.clipboard.readText()")
+    assert panel.ask(f"({code}).cut_label.values.tolist()") == [1921, 1950]
+    saved = hashlib.sha256(panel.download("Download the picture")[1]).hexdigest()
+    assert saved == panel.ask(f"drawn({code}, {panel.title()!r})")
 
 
 def test_explorer_answers_a_file_and_saves_the_answer(panel):
@@ -218,7 +272,9 @@ def test_explorer_answers_a_file_and_saves_the_answer(panel):
     rows = [f"{1950 + i};{i % 3 + 20 * (i >= 25)},5;{i % 4 + 20 * (i >= 40)},25;x{i}" for i in range(60)]
     with panel.searched():
         panel.upload("river.csv", "\n".join(["year;=flow;<i>rain</i>;id", *rows]))
-    heads = panel.area.locator(".mml-table").first.locator("th").all_inner_texts()
+    assert "# 'river.csv' must be in the folder" in panel.ask("it.code")
+    panel.unfold("How the data were read")
+    heads = panel.area.locator(".mml-table").last.locator("th").all_inner_texts()
     assert heads == ["year\ntime", "=flow\ndata", "<i>rain</i>\ndata", "id\nleft out"]
     answer = panel.area.locator(".mml-answer").inner_text()
     assert "1975" in answer and "1990" in answer and panel.area.locator("i", has_text="rain").count() == 0
@@ -226,9 +282,42 @@ def test_explorer_answers_a_file_and_saves_the_answer(panel):
     table = pd.read_csv(io.BytesIO(content))
     assert name == "river-changes.csv" and set(table["label"]) == {1975, 1990} and b"'=flow" in content
     assert panel.download("Download the picture")[1].startswith(b"\x89PNG")
+    panel.unfold("Columns and model")
     with panel.searched():
         panel.choose("columns", "<i>rain</i>")
     assert panel.labels() == ["1990"]
+
+
+def test_explorer_takes_another_file_while_a_column_is_chosen(panel):
+    rows = [f"{shop},{1950 + i},{i % 3 + 20 * (i >= cut)}" for shop, cut in [("N", 15), ("S", 25)] for i in range(40)]
+    assert panel.ask("it['columns']")
+    with panel.searched():
+        panel.upload("shops.csv", "\n".join(["shop,year,sold", *rows]))
+    assert panel.labels() == ["1965"] and not panel.page.failures
+
+
+def test_explorer_keeps_the_family_for_another_season_or_series(panel):
+    with panel.searched():
+        panel.choose("family", "trend")
+    with panel.searched():
+        panel.choose("series", "S")
+    panel.unfold("What you know")
+    with panel.searched():
+        panel.control("season").locator("input").fill("none")
+        panel.press("Enter")
+    assert panel.control("family").locator("select").input_value() == "trend" == panel.ask("it.result.family.item()")
+    assert panel.labels() == ["1975"] and "period=None" in panel.ask("it.code")
+
+
+def test_explorer_saves_each_rows_class(panel):
+    with panel.searched():
+        panel.choose("find", "classes")
+    name, content = panel.download("Download each row's class")
+    rows = pd.read_csv(io.BytesIO(content))
+    assert name == "shops-rows.csv" and rows["label"].tolist() == panel.ask("it.result.label.values.tolist()")
+    assert rows["year"].tolist() == [*range(1950, 1990)] * 2 and rows["label"].nunique() > 1
+    with panel.searched():
+        panel.choose("find", "change points")
 
 
 def test_explorer_fits_a_narrow_dark_page(panel):

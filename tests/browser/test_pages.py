@@ -68,6 +68,9 @@ def test_nile_takes_any_cuts(shown):
         check([9, 76, 79])
     picture.press("Shift+ArrowLeft", "Tab", "Delete")
     check([9, 66])
+    assert picture.title() == "3 segments, cut by hand: gaussian"
+    picture.press("Control+z", "Control+z")
+    check([9, 76, 79])
 
 
 def test_nile_zooms_and_fits_a_dark_phone(shown):

@@ -21,6 +21,7 @@ from ...core.checks import check_choice
 from ...core.results import result_kind
 from .controls import Ladder, close_all, reveal
 from .expressions import Calls, Expression
+from .transfer import Copy
 
 # %% ../../../nbs/views/panels/05_base.ipynb #7d09bd42
 def given_result(data: Any, kind: str) -> Expression | None:
@@ -66,13 +67,29 @@ def _assign(name: str, control: Any, value: Any) -> None:
 
 # %% ../../../nbs/views/panels/05_base.ipynb #19b623ce
 class Outcome(NamedTuple):
-    """What a panel has to show: a result, its code, a function that draws its PNG, its warnings, or else an error."""
+    """What a panel has to show: a result, its code, a function that draws its PNG, its warnings, or else an error.
+
+    If the hand has changed the result, ``by_hand`` gives the changed one, and the code is for that.
+    """
 
     result: Any = None
     code: str = ""
     paint: Callable[[], bytes] = bytes
     notes: Sequence[str] = ()
     error: str = ""
+    by_hand: Callable[[], xr.Dataset] | None = None
+
+
+class _Code(widgets.HBox):
+    """Code, and a button that copies it."""
+
+    def __init__(self) -> None:
+        self._text, self._copy = widgets.HTML(layout={"flex": "1 1 300px"}), Copy(layout={"flex": "none"})
+        super().__init__([self._text, self._copy], layout={"flex_flow": "wrap", "width": "100%"})
+
+    def show(self, code: str) -> None:
+        self._text.value, self._copy.text = text_block("code", code), code
+        reveal(self, bool(code))
 
 
 class _Picture(traitlets.Bytes):
@@ -89,9 +106,11 @@ class Panel(widgets.VBox):
     Attributes
     ----------
     result : xarray.Dataset or None
-        What the picture shows; None after an error.
+        What the library found; None after an error.
+    shown : xarray.Dataset or None
+        The same, unless cuts have been placed by hand: then the result with those cuts.
     code : str
-        Python whose last line gives ``result``.
+        Python whose last line gives ``shown``.
     picture : bytes
         The picture, as a PNG file. It changes last, so ``panel.observe(callback, "picture")`` follows the panel.
     error : str
@@ -107,21 +126,28 @@ class Panel(widgets.VBox):
     _redraws = traitlets.Int()
     _paint: Callable[[], bytes] | None = None  # Makes the picture, if that is out of date.
     _watched = False
-    _nested = False  # A panel within another leaves the code to that one.
+    _nested = False  # A panel within another leaves the code, and the questions, to that one.
+    _changed: Callable[[], xr.Dataset] | None = None
 
     def __init__(self, controls: Mapping[str, Any], rows: Iterable[Iterable[Any]]) -> None:
         """``rows`` lays out the controls, by name, among any buttons."""
         self.controls, self._call = dict(controls), Calls()
         self._moved: builtins.set[str] = set()
         self._held = self._started = False
-        self._messages, self._text, self._body = widgets.HTML(), widgets.HTML(), widgets.VBox(self._parts())
+        self._messages, self._body = widgets.HTML(), widgets.VBox(self._parts())
+        self._code = None if self._nested else _Code()
         top = [widgets.HBox([controls.get(each, each) for each in row], layout={"flex_flow": "wrap"}) for row in rows]
-        super().__init__([*top, self._messages, self._body, self._text], layout={"max_width": "900px"})
+        super().__init__(self._arranged(top), layout={"max_width": "900px"})
         self.add_class("mml-panel")
         for name, control in self.controls.items():
             control.observe(lambda _, name=name: self._refresh(name), "value")
         self._refresh()
         self._started = True
+
+    @property
+    def shown(self) -> Any:
+        """The result with any cuts that were placed by hand. It is worked out when first asked for."""
+        return self._changed() if self._changed else self.result
 
     def __getitem__(self, name: str) -> Any:
         """The value of a control."""
@@ -149,6 +175,10 @@ class Panel(widgets.VBox):
         self._watched |= bool({"picture", traitlets.All} & {*traitlets.traitlets.parse_notifier_name(names)})
         super().observe(handler, names, type)
 
+    def _arranged(self, rows: list[widgets.HBox]) -> list[widgets.DOMWidget]:
+        """The panel's children, from the top."""
+        return [*rows, self._messages, self._body, self._code]
+
     def _parts(self) -> list[widgets.DOMWidget]:
         """The widgets of the body."""
         return []
@@ -163,7 +193,9 @@ class Panel(widgets.VBox):
             self.picture = paint()
 
     def _publish(self, outcome: Outcome) -> None:
-        self._text.value = text_block("code", outcome.code) if outcome.code and not self._nested else ""
+        if self._code:
+            self._code.show(outcome.code)
+        self._changed = outcome.by_hand
         self.result, self._paint, self.code, self.error = outcome.result, outcome.paint, outcome.code, outcome.error
         self._redraws += 1
         if self._watched:

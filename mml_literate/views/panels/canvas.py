@@ -85,4 +85,4 @@ def draw_scene(figure: Figure, scene: Scene, layer: Layer) -> None:
         )
         for bar in layer.bars[:1]
     ]
-    figure.suptitle(plain(": ".join([scene.title, *sums])), x=0.01, ha="left", fontsize="medium")
+    figure.suptitle(plain(": ".join([layer.title or scene.title, *sums])), x=0.01, ha="left", fontsize="medium")

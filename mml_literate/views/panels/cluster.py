@@ -153,9 +153,9 @@ class ClusterPanel(LivePanel):
         buttons = [self._player, button("Step", self.step), button("Restart", self.restart)]
         controls["points"] = InPicture([], lambda rows: [_numbers(row) for row in rows])
         controls["centres"] = InPicture({}, lambda given: {int(j): _numbers(at) for j, at in dict(given).items()})
-        self._undo = button("Undo my changes", lambda: self.set(points=[], centres={}))
+        self._back = button("Back to the classes found", lambda: self.set(points=[], centres={}))
         self._found: Expression
-        rows: list[list[Any]] = [["view", "x", "y"], ["temperature", *buttons, self._undo]]
+        rows: list[list[Any]] = [["view", "x", "y"], ["temperature", *buttons, self._back]]
         if example:
             controls["data"] = menu("data", _EXAMPLES, example)
             controls["overlap"] = Ladder("overlap (sd)", [each / 20 for each in range(3, 25)], 0.7)
@@ -238,7 +238,7 @@ class ClusterPanel(LivePanel):
             self.controls["points"].value = []
         if "centres" not in self._moved:
             self.controls["centres"].value = {}
-        self._undo.disabled = not (self["points"] or self["centres"])
+        self._back.disabled = not (self["points"] or self["centres"])
         if self._moved == {"centres"} and self.result is not None:
             return self._found
         plain, options = self._table()
@@ -252,6 +252,10 @@ class ClusterPanel(LivePanel):
         data = self._call(imported(with_rows), plain, self["points"]) if self["points"] else plain
         self._found = self._best(data, plain, given) if self["view"] == "best" else self._chains(data, given, steps)
         return self._found
+
+    def _by_hand(self, found: Expression) -> Expression:
+        found = super()._by_hand(found)
+        return found.remarked("The classes as they were found, before any was dragged:") if self["centres"] else found
 
     def _scene(self) -> Scene:
         count = self._classes.result.sizes["component"]

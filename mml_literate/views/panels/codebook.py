@@ -28,6 +28,10 @@ from .scene import Axis, Bar, Handles, Layer, Mark, Plot, Scene, around
 from ..style import BLUE, GREY, VERMILION
 
 # %% ../../../nbs/views/panels/15_codebook.ipynb #6c48d6a5
+def _count(n_cuts: int) -> str:
+    return f"{n_cuts} cut{'s' * (n_cuts != 1)}"
+
+
 class _Cells:
     """The picture of a codebook, and of others for the same model."""
 
@@ -79,7 +83,9 @@ class _Cells:
             f"{result['one_part_length']:.6f}. The excess of {length - result['one_part_length'].item():.6f} pays for "
             "the estimate."
         )
-        return Layer(marks, [handles], [Bar("these cells", *priced[:2]), self.goal], note, digits=4)
+        excess = length - result["one_part_length"].item()
+        title = "" if own is None else f"{_count(cuts.size)}, placed by hand, excess {excess:.6f} nits"
+        return Layer(marks, [handles], [Bar("these cells", *priced[:2]), self.goal], note, digits=4, title=title)
 
     def edited(self, own: list[float] | None, gesture: Gesture) -> list[float]:
         cuts = self.best if own is None else own
@@ -174,10 +180,16 @@ class CodebookPanel(LivePanel):
         self._found, self._cells = found, _Cells(result)
         return found
 
+    def _by_hand(self, found: Expression) -> Expression:
+        found = super()._by_hand(found)
+        return (
+            found if self["cuts"] is None else found.remarked("The codebook as it was found, before a cut was moved:")
+        )
+
     def _scene(self) -> Scene:
         cells, hint = self._cells, "Drag a boundary, click it to remove it, or click the upper plot to add one."
-        title = f"{len(cells.best)} cut{'s' * (len(cells.best) != 1)}, excess {cells.result['excess'].item():.6f} nits"
-        return Scene([[cells.cells, cells.estimate]], title, f"{hint} Keys: Tab, the arrows and Delete.")
+        title = f"{_count(len(cells.best))}, excess {cells.result['excess'].item():.6f} nits"
+        return Scene([[cells.cells, cells.estimate]], title, f"{hint} Keys: Tab, the arrows, Delete and Ctrl+Z.")
 
     def _layer(self, **values: Any) -> Layer:
         return self._cells.layer(values.get("cuts", self["cuts"]))

@@ -42,6 +42,10 @@ class Expression:
         """An attribute of the value."""
         return replace(self, code=f"{self.code}.{path}", value=attrgetter(path)(self.value))
 
+    def remarked(self, comment: str) -> "Expression":
+        """The same value, with a comment above its code."""
+        return replace(self, setup=(*self.setup, f"# {comment}"))
+
     def named(self, name: str) -> "Expression":
         """The same value, put in a variable on a line of its own."""
         return replace(self, code=name, setup=(*self.setup, f"{name} = {self.code}"))
@@ -98,12 +102,16 @@ class Calls:
     def __init__(self) -> None:
         self._kept: dict[str, Expression] = {}
 
+    def later(self, function: Expression, /, *arguments: Any, **options: Any) -> Expression:
+        """The code of a call that is not yet made. Its value is a function that makes it."""
+        setups = (each.setup for each in (function, *arguments, *options.values()) if isinstance(each, Expression))
+        written = [*map(repr, arguments), *(f"{name}={each!r}" for name, each in options.items())]
+        code = f"{function}({', '.join(written)})"
+        return Expression(code, lambda: self(function, *arguments, **options).value, _once_each(setups))
+
     def __call__(self, function: Expression, /, *arguments: Any, **options: Any) -> Expression:
         expressions = [each for each in (function, *arguments, *options.values()) if isinstance(each, Expression)]
-        written = [*map(repr, arguments), *(f"{name}={each!r}" for name, each in options.items())]
-        expression = Expression(
-            f"{function}({', '.join(written)})", None, _once_each(each.setup for each in expressions)
-        )
+        expression = self.later(function, *arguments, **options)
         if expression.source in self._kept:
             expression = self._kept.pop(expression.source)
         else:

@@ -116,6 +116,7 @@ class Layer:
     note: str = ""
     unit: str = "nits"
     digits: int = 2
+    title: str = ""  # In place of the scene's.
 
 # %% ../../../nbs/views/panels/03_scene.ipynb #6f9d1bb0
 def _listed(values: Any) -> list[float | None]:

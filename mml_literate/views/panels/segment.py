@@ -21,10 +21,9 @@ from .controls import InPicture, Ladder, button, decades, menu, reveal
 from .expressions import MML, NORMAL, NUMPY, Expression, as_expression
 from .live import Gesture, LivePanel, still
 from .scene import Layer, Scene
-from .segment_arguments import Questions, data_of, options_of, same_model
+from .segment_arguments import Questions, data_of, options_of, same_model, with_cuts
 from .segment_picture import Series
-from ..segment_plot import _places
-from ..style import GREEN
+from ..style import plain
 
 # %% ../../../nbs/views/panels/11_segment.ipynb #173e426f
 def _count(number: int) -> str:
@@ -58,17 +57,21 @@ def _loss(result: xr.Dataset, cuts: list[int], length: float) -> str:
     return f"Your cuts give {length:.2f}{unit}, by .mml.length({listed}). They {', and '.join(gaps)}."
 
 
-def _draw(figure: Figure, series: Series, own: list[int]) -> None:
-    """The result's own plot, with the cuts placed by hand."""
-    main = series.result.mml.plot(figure)
+def _draw(figure: Figure, result: xr.Dataset, title: str) -> None:
+    """The result's own plot, under another title if one is given."""
+    main = result.mml.plot(figure)
     figure.set_figheight(max(figure.get_figheight(), 1.4 * (len(figure.axes) - 1)))  # Each column has its own axes.
-    for place in _places(series.labels)[[cut for cut in own if 0 < cut < len(series.labels)]]:
-        main.axvline(place, color=GREEN, linewidth=2, marker="D", clip_on=False, zorder=4)
+    if title:
+        main.set_title(plain(title), loc="left", fontsize="medium")
 
 # %% ../../../nbs/views/panels/11_segment.ipynb #e5fe6626
 _EXAMPLES = ("lake", "nile", "coal", "blocks", "generated")
 _CRITERIA = ("mml", "mmlob", "aic", "bic", "mdl", "least_squares")
 _GENERATOR = ("length", "step", "noise")
+
+
+class _Uncut(list[int]):
+    """No cuts at all, once the last has been clicked away. A plain empty list stands for the cuts found."""
 
 
 class SegmentPanel(LivePanel):
@@ -100,24 +103,23 @@ class SegmentPanel(LivePanel):
             "family": menu("family", dict.fromkeys(["auto", *PRESETS, family]), family),
             "criterion": menu("criterion", dict.fromkeys([*_CRITERIA, criterion]), criterion),
             "n_segments": Ladder("segments", range(1, 9), 2),
-            "cuts": InPicture([], lambda cuts: sorted(map(int, cuts))),
+            "cuts": InPicture([], lambda cuts: cuts if isinstance(cuts, _Uncut) else sorted(map(int, cuts))),
             "series": Ladder("series", [], 0),
         }
         self._back = button("Back to the cuts found", lambda: self.set(cuts=[]))
-        self._uncut = self._emptied = False
         rows: list[list[Any]] = [["family", "criterion", "series"], ["n_segments", self._back]]
         self._series: Series | None = None
         self._questions = None if self._nested else Questions()
         if self._questions:
             self._questions.offer(name for name in getattr(self.data, "columns", ()) if isinstance(name, str))
             self._options = self._questions.take(options)
-            controls, rows = controls | self._questions.controls, [rows[0], *self._questions.rows, rows[1]]
+            controls, rows = controls | self._questions.controls, [rows[0], [self._questions.fold], rows[1]]
         if example:
             controls["data"] = menu("data", _EXAMPLES, example)
             controls["length"] = Ladder("length", [15, 30, 60, 90, 120, 180, 240, 300, 450, 600], 120)
             controls["step"] = Ladder("step", [each / 4 for each in range(21)], 2.0)
             controls["noise"] = Ladder("noise", decades(0.1, 5), 1.0)
-            rows = [["data", *rows[0]], list(_GENERATOR), *rows[1:]]
+            rows = [["data", *_GENERATOR], *rows]
         self._opening = (family, criterion, 0, self._asked())
         super().__init__(controls, rows)
 
@@ -150,19 +152,27 @@ class SegmentPanel(LivePanel):
         place = map(int, np.unravel_index(self["series"] - 1, tuple(sizes.values())))
         return self._call(data.dot("isel"), dict(zip(sizes, place, strict=True)))
 
-    def _segment(self, data: Expression, **more: Any) -> Expression:
+    def _arguments(self, **more: Any) -> dict[str, Expression]:
+        """The arguments that the controls give, with ``more`` in their place. None there drops one."""
         options = {"family": self._family if self["family"] == "yours" else self["family"]} | self._options
         options |= {name: Expression(repr(value), value) for name, value in self._asked().items()}
         options |= {"criterion": self["criterion"]} | more
         if self["criterion"] != "mml":
             options.pop("outliers", None)
-        usual = (("family", "auto"), ("criterion", "mml"))
-        expressions = {name: as_expression(name, each) for name, each in options.items() if (name, each) not in usual}
-        return self._call(MML.dot("segment"), data, **expressions)
+        usual = [("family", "auto"), ("criterion", "mml"), *((name, None) for name in more)]
+        return {name: as_expression(name, each) for name, each in options.items() if (name, each) not in usual}
+
+    def _segment(self, data: Expression, **more: Any) -> Expression:
+        return self._call(MML.dot("segment"), data, **self._arguments(**more))
+
+    def _same_model(self, result: xr.Dataset) -> dict[str, Any]:
+        chosen = self["family"] == "auto" and set(np.ravel(result["family"])) <= {*PRESETS}
+        return same_model(result) if chosen else {}
 
     def _results(self) -> tuple[Expression, Expression]:
         """The search's own choice, and the result for the slider's number of segments."""
-        data, ladder = self._chosen(), self.controls["n_segments"]
+        self._searched = data = self._chosen()
+        ladder = self.controls["n_segments"]
         searched = bool(self._moved - {"n_segments", "cuts"})
         if self._opening_order is not None and not self._started:
             ladder.offer(ladder.rungs, self._opening_order)
@@ -182,21 +192,20 @@ class SegmentPanel(LivePanel):
         ladder.offer(range(1, min(max(2 * order, 12), most) + 1), self["n_segments"] if kept and free else order)
         if self["n_segments"] == order:
             return best, best
-        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= {*PRESETS}
-        shown = self._segment(data, **(same_model(best.value) if chosen else {}), n_segments=self["n_segments"])
+        shown = self._segment(data, **self._same_model(best.value), n_segments=self["n_segments"])
         return shown if self["criterion"] == "least_squares" else best, shown
 
     def _own(self) -> list[int] | None:
-        """The cuts placed by hand, if any are. An empty list means none, unless the last was clicked away."""
-        return self["cuts"] if self["cuts"] or self._uncut else None
+        """The cuts placed by hand, if the hand has placed or removed any."""
+        return self["cuts"] if self["cuts"] or isinstance(self["cuts"], _Uncut) else None
 
     def _search(self) -> Expression:
         if self._moved & {"data", "length", "series", "n_segments", "known_cuts"} and "cuts" not in self._moved:
             self.controls["cuts"].value = []
-        # The other criteria know only Gaussian segments.
-        if self._moved == {"criterion"} and self["criterion"] != "mml":
+        notes = []
+        if self._moved == {"criterion"} and self["criterion"] != "mml" and self["family"] != "auto":
+            notes.append(f"{self['criterion']} fits Gaussian segments, so the family is no longer {self['family']}.")
             self.controls["family"].value = "auto"
-        self._uncut, self._emptied = self._emptied, False
         self._back.disabled = self._own() is None
         best, shown = self._results()
         self._shown = shown.value
@@ -211,7 +220,13 @@ class SegmentPanel(LivePanel):
             if not (self._series and np.array_equal(series.x, self._series.x)):
                 self._window = None
             self._series, self._odds = series, _odds(best.value, self["n_segments"])
-        return shown
+        return replace(shown, notes=(*notes, *shown.notes))
+
+    def _by_hand(self, found: Expression) -> Expression:
+        if not self._stage.layer["title"]:  # The cuts are those found, or no message can have them.
+            return super()._by_hand(found)
+        arguments = self._arguments(**self._same_model(found.value) | with_cuts(found.value, self["cuts"]))
+        return self._call.later(MML.dot("segment"), self._searched, **arguments)
 
     def _scene(self) -> Scene:
         return self._series.scene(self._window) if self._series else still(png(self._shown.mml.plot))
@@ -229,9 +244,16 @@ class SegmentPanel(LivePanel):
 
     def _interpret(self, gesture: Gesture) -> dict[str, Any]:
         cuts = self._series.edited(self._own(), gesture) if self._series else []
-        self._emptied = not cuts and gesture["kind"] != "move"
-        return {"cuts": cuts}
+        return {"cuts": cuts or _Uncut()}
 
     def _painter(self, scene: Scene, layer: Layer) -> Callable[[], bytes]:
-        series, own = self._series, self["cuts"]
-        return (lambda: png(lambda figure: _draw(figure, series, own))) if series else super()._painter(scene, layer)
+        of_scene = super()._painter(scene, layer)
+
+        def paint() -> bytes:
+            try:
+                shown = self.shown
+            except ValueError:  # A segment is too short to be known, though it can be priced.
+                return of_scene()
+            return png(lambda figure: _draw(figure, shown, layer.title))
+
+        return paint if self._series else of_scene

@@ -65,7 +65,7 @@ def _across(labels: pd.Index) -> tuple[Floats, dict[str, Any]]:
 _MOST_COLUMNS = 8
 _HINT = (
     "Click to add a cut, drag it, or click it to remove it. Drag the background to pan; Ctrl and the wheel zoom. "
-    "Keys: Tab, the arrows, Enter, Delete, + and −."
+    "Keys: Tab, the arrows, Enter, Delete, Ctrl+Z, + and −."
 )
 
 
@@ -87,6 +87,11 @@ class Series:
         """The labels of some rows, as text."""
         labels = self.labels[rows]
         return list(labels.astype(str) if isinstance(labels, pd.DatetimeIndex) else map(str, labels))
+
+    def title(self, n_cuts: int, by_hand: bool = False) -> str:
+        """The heading of a picture with so many cuts."""
+        families = ", ".join(dict.fromkeys(map(str, np.ravel(self.result["family"]))))
+        return f"{n_cuts + 1:,} segment{'s' * (n_cuts != 0)}{', cut by hand' * by_hand}: {families}"
 
     def _in_view(self, window: Sequence[float] | None) -> tuple[int, int]:
         start, stop = np.searchsorted(self.x, window) if window else (0, self.x.size)
@@ -120,9 +125,8 @@ class Series:
         stems = Mark("stems", self.x[rows], chance[rows], VERMILION, size=2.5, hover=True, tips=self.named(rows))
         plots = [self._column(number, x, start, stop) for number in range(len(self.columns))]
         plots.append(Plot("chances", last, Axis("P(cut)", 0, max(1.05 * chance.max(), 0.1)), [stems], 70, zooms=True))
-        count, families = len(self.cuts) + 1, ", ".join(dict.fromkeys(map(str, np.ravel(result["family"]))))
         finest = min(8 / self.x.size, 1) * (x.high - x.low)
-        title = f"{count:,} segment{'s' * (count != 1)}: {families}"
+        title = self.title(len(self.cuts))
         return Scene([plots], title, _HINT, finest=finest, thinned=self.x.size > MOST_POINTS, window=window)
 
     def _fit(self, part: xr.Dataset, fitted: Floats, cuts: Integers, window: Sequence[float] | None) -> Mark:
@@ -158,7 +162,8 @@ class Series:
         handles = Handles("cut", "0", self.x[cuts], self.named(cuts), removable=True)
         bars = [_bar("these cuts" if found is None else "your cuts", shown), _bar("best choice", self.best)]
         unit = "" if self.result.attrs["criterion"] == "least_squares" else "nits"
-        return Layer(marks, [handles], bars, note, unit)
+        title = self.title(cuts.size, True) if found is not None and own != self.cuts else ""
+        return Layer(marks, [handles], bars, note, unit, title=title)
 
     @cached_property
     def places(self) -> tuple[Integers, int, tuple[int, int]]:

@@ -11,14 +11,14 @@ import mml_literate as mml
 
 @pytest.fixture
 def reproduced():
-    """Check that a panel has no error, and that its code gives its result."""
+    """Check that a panel has no error, and that its code gives what it shows."""
 
     def check(panel, **names):
         assert panel.error == ""
         *setup, last = panel.code.split("\n")
         names = {"mml": mml, "data": getattr(panel, "data", None)} | names
         exec("\n".join(setup), names)
-        xr.testing.assert_identical(eval(last, names), panel.result)
+        xr.testing.assert_identical(eval(last, names), panel.shown)
 
     return check
 

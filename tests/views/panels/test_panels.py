@@ -43,7 +43,7 @@ def test_an_observer_of_the_picture_gets_each_one_after_its_result():
     panel, seen = mml.explore(), []
     panel.observe(lambda change: seen.append((change.new[:4], panel.result and panel.result.n_segments)), "picture")
     panel.set(n_segments=3)
-    panel.set(family="poisson")
+    panel.set(family="bernoulli")
     assert seen == [(b"\x89PNG", 3), (b"", None)]
 
 
@@ -112,9 +112,10 @@ def test_stepping_shows_the_partitions_and_odds_of_one_search(criterion, shown):
     assert panel["n_segments"] == mml.segment(mml.datasets.nile(), criterion=criterion).n_segments
 
 
-def test_least_squares_keeps_the_number_and_drops_a_family_that_it_lacks(reproduced):
+def test_least_squares_keeps_the_number_and_drops_a_family_that_it_lacks(reproduced, shown):
     panel = mml.panels.SegmentPanel(family="trend", n_segments=4)
     panel.set(criterion="least_squares")
+    assert "no longer trend" in shown(panel, "warning")[0]
     panel.set(data="nile")
     reproduced(panel)
     assert panel.code == "mml.segment(mml.datasets.nile(), criterion='least_squares', n_segments=4)"

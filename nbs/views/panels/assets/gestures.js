@@ -3,11 +3,13 @@
 import { clamp } from "./dom.js";
 
 const SLOP = 4; // A press that moves fewer pixels than this is a click.
+const DOUBLE = 500; // A click within so many milliseconds of another, at the same spot, is half of a double click.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const named = (node) => ({ name: node.group.name, plot: node.group.plot, index: node.index });
 
 export function listenToPointer(picture, view) {
   let press = null;
+  let clicked = null;
   const pixel = (event) => {
     const box = view.svg.getBoundingClientRect();
     return [event.clientX - box.left, event.clientY - box.top];
@@ -54,9 +56,12 @@ export function listenToPointer(picture, view) {
   view.svg.addEventListener("pointerup", (event) => {
     if (!press) return;
     const { node, moved } = press;
+    const again = clicked && event.timeStamp - clicked.timeStamp < DOUBLE && Math.hypot(event.x - clicked.x, event.y - clicked.y) < SLOP;
+    const click = !moved && !again;
     if (node && moved) picture.ask({ kind: "drop", ...named(node), ...dragged(event) });
-    else if (node?.group.removable) picture.ask({ kind: "remove", ...named(node) });
-    else if (!node && !moved && view.plot.adds) picture.ask({ kind: "add", ...place(pixel(event)) });
+    else if (click && node?.group.removable) picture.ask({ kind: "remove", ...named(node) });
+    else if (click && !node && view.plot.adds) picture.ask({ kind: "add", ...place(pixel(event)) });
+    clicked = moved ? null : event;
     press = null;
   });
 
@@ -89,12 +94,15 @@ function walk(picture, view, steps) {
 
 export function listenToKeys(picture, view) {
   view.svg.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const command = event.ctrlKey || event.metaKey;
+    const undo = command && event.key.toLowerCase() === "z" && !event.shiftKey;
+    if (event.altKey || (command && !undo)) return;
     const node = event.target.closest(".mml-handle");
     const [dx, dy] = (ARROWS[event.key] ?? [0, 0]).map((step) => step * (event.shiftKey ? 10 : 1));
     const { mark, k } = view.pointed ?? {};
     const zoom = view.plot.zooms && { "+": 0.5, "=": 0.5, "-": 2, 0: Infinity }[event.key];
-    if (node && (dx || dy)) picture.ask({ kind: "step", ...named(node), ...(node.group.y ? { dx, dy } : { dx: dx + dy, dy: 0 }) });
+    if (undo) picture.ask({ kind: "undo" });
+    else if (node && (dx || dy)) picture.ask({ kind: "step", ...named(node), ...(node.group.y ? { dx, dy } : { dx: dx + dy, dy: 0 }) });
     else if (node?.group.removable && ["Delete", "Backspace"].includes(event.key)) picture.ask({ kind: "remove", ...named(node) });
     else if (dx) walk(picture, view, dx);
     else if (zoom) picture.zoom(zoom, node ? node.group.x[node.index] : mark?.x[k]);

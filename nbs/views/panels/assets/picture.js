@@ -42,7 +42,6 @@ export class Picture {
     if (`${range}` !== `${this.range}`) this.window = null;
     if (scene.thinned && !this.busy) this.window = scene.window; // Another view of the panel may have zoomed.
     if (names(scene) !== names(before) || scene.image) this.build();
-    this.title.textContent = scene.title;
     this.hint.textContent = scene.hint;
     this.tools.hidden = !this.range;
     this.draw();
@@ -77,6 +76,7 @@ export class Picture {
       view.drawHandles(this.layer, this.held);
     }
     drawBars(this.bars, this.layer);
+    this.title.textContent = this.layer.title || this.scene.title;
     this.note.textContent = this.layer.note;
   }
 
