@@ -20,7 +20,7 @@ def cells_of(path):
 def test_the_front_page_lists_the_chapters_in_order():
     front = (ROOT / "docs/index.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| (\d+) \| \[(.*)\]\(\.\./nbs/course/(.*?)\)", front, re.M)
-    assert len(CHAPTERS) >= 12 and [name for *_, name in listed] == [path.name for path in CHAPTERS]
+    assert len(CHAPTERS) >= 14 and [name for *_, name in listed] == [path.name for path in CHAPTERS]
     for (number, title, _), path in zip(listed, CHAPTERS, strict=True):
         assert cells_of(path)[0].source.startswith(f"# {number}. {title}\n")
 
