@@ -4,7 +4,7 @@ TABLES ?= nbs/segmentation/paper/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-lowest test-browser lab export bench tables docs ci-environment
+.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-lowest test-browser lab export bench tables docs outputs ci-environment
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -58,6 +58,10 @@ tables: $(VENV)/.base  ## Rebuild the grouping paper's Tables 1 to 4, which the 
 
 docs: $(VENV)/.docs  ## Build the book into docs/_build/html: make docs [QUICK=1]
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.site $(if $(QUICK),--quick)
+
+outputs: $(VENV)/.docs  ## Store fresh outputs in the tour, the course and the gallery, for a release: make outputs [ONLY="notebook ..."]
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.site.stored $(ONLY)
+	$(BIN)/python .ci/export.py
 
 ci-environment: | $(BIN)/python  ## Install what `test` and `test-browser` need, in one step
 	$(BIN)/python -m pip install -q --no-compile -e ".[dev,lab,dask,sklearn,browser,docs]"

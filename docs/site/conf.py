@@ -58,6 +58,8 @@ def _link_panel_files(app: Any, name: str, template: str, context: dict[str, Any
     if 'class="mml-recorded"' in context.get("body", ""):
         app.add_js_file("panels.js", loading_method="defer")
         app.add_css_file("panels.css")
+    if 'class="mml-sliders"' in context.get("body", ""):
+        app.add_js_file("sliders.js", loading_method="defer")
 
 
 def setup(app: Any) -> None:

@@ -34,34 +34,43 @@ def code_cells(notebook: Path) -> list[str]:
 def surroundings(root: Path) -> str:
     """A digest of all that outputs depend on beside their own code: the package, the data and what is installed."""
     files = [*root.glob("mml_literate/**/*.py"), *root.glob("mml_literate/**/data/*"), *root.glob("nbs/**/data/*")]
-    files += root.glob("docs/site/recordings.py")
+    files += [*root.glob("docs/site/recordings.py"), *root.glob("docs/site/sliders.py")]
     installed = sorted({f"{each.name} {each.version}" for each in distributions()})
     return digest([*(path.read_bytes() for path in sorted(files)), *map(str.encode, [sys.version, *installed])])
 
 
-def _run(notebook: Path, record: Path) -> None:
+def _run(notebook: Path, record: Path, live: bool) -> None:
     """Write a notebook's outputs to its record. This runs in the notebook's own process."""
     import pandas as pd
     from execnb.shell import CaptureShell
 
     from docs.site.recordings import panel_html
+    from docs.site.sliders import sliders_html
 
     pd.set_option("display.max_columns", 20)  # As in Jupyter; pandas takes this shell for a narrow terminal.
     os.chdir(notebook.parent)
-    shell, outputs = CaptureShell(mpl_format="retina"), []
-    shell.display_formatter.formatters["text/html"].for_type_by_name(PANELS, "Panel", panel_html)
+    shell, outputs = CaptureShell(mpl_format="retina" if live else "png"), []
+    if live:
+        as_html = shell.display_formatter.formatters["text/html"]
+        as_html.for_type_by_name(PANELS, "Panel", panel_html)
+        as_html.for_type_by_name("ipywidgets.widgets.interaction", "interactive", sliders_html)
     for code in code_cells(notebook):
         outputs.append([] if NOT_RUN.search(code) else list(shell.run(code)))
-        if shell.exc is not None:
-            (error,) = (output for output in outputs[-1] if output["output_type"] == "error")
+        # An error while a widget is recorded is among the outputs, but is not the cell's own.
+        for error in (output for output in outputs[-1] if output["output_type"] == "error"):
             sys.exit(f"{notebook} failed in this cell:\n\n{code}\n\n{''.join(error['traceback'])}")
     partial = record.with_suffix(".partial")
     partial.write_text(json.dumps(outputs), encoding="utf-8")
     partial.replace(record)
 
 
-def run_notebooks(notebooks: Sequence[Path], cache: Path, around: str, quick: bool = False) -> dict[Path, Outputs]:
-    """The outputs of each notebook's code cells. With ``quick``, those made in other surroundings will do."""
+def run_notebooks(
+    notebooks: Sequence[Path], cache: Path, around: str, quick: bool = False, live: bool = True
+) -> dict[Path, Outputs]:
+    """The outputs of each notebook's code cells. With ``quick``, those made in other surroundings will do.
+
+    ``live`` records the widgets and draws for sharp screens, as the site needs. Each choice needs its own ``cache``.
+    """
     cache.mkdir(parents=True, exist_ok=True)
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(PRELOADED)
@@ -72,7 +81,7 @@ def run_notebooks(notebooks: Sequence[Path], cache: Path, around: str, quick: bo
         if quick and earlier:
             record = earlier[0]
         if not record.exists():
-            start, process = time.perf_counter(), context.Process(target=_run, args=(notebook, record))
+            start, process = time.perf_counter(), context.Process(target=_run, args=(notebook, record, live))
             process.start()
             process.join()
             if process.exitcode:

@@ -50,8 +50,10 @@ def _fold(code: str, directives: Container[str]) -> str | None:
     return f"{len(code.splitlines())} lines of code" + (f": {listed}" if names else "")
 
 
-def _shown(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
-    """The outputs that mean something without a kernel. A panel becomes its recording, and a progress bar goes."""
+def shown_outputs(outputs: list[dict[str, Any]]) -> Iterator[NotebookNode]:
+    """The outputs that mean something without a kernel. A widget becomes its recording, and a progress bar goes."""
+    if recorded := [output for output in outputs if {WIDGET, "text/html"} <= {*output.get("data", {})}]:
+        outputs = [output for output in outputs if output in recorded or "image/png" not in output.get("data", {})]
     for output in outputs:
         if output["output_type"] == "stream":
             if (text := PROGRESS.sub("", "".join(output["text"]))).strip():
@@ -101,13 +103,14 @@ def page(notebook: NotebookNode, outputs: Outputs, path: str) -> NotebookNode:
         if not code or "hide" in directives:
             continue
         alt = "Figure: " + re.sub(r"[`$\\]", "", heading)
-        shown = nbformat.v4.new_code_cell(code, outputs=list(_shown(made)))
+        shown = nbformat.v4.new_code_cell(code, outputs=list(shown_outputs(made)))
         shown.metadata = {"tags": ["exported"] * ("export" in directives), "mystnb": {"image": {"alt": alt}}}
         if held := _fold(code, directives):
             shown.metadata["tags"].append("hide-input")
             shown.metadata["mystnb"] |= {f"code_prompt_{verb}": f"{verb.title()} {held}" for verb in ("show", "hide")}
         cells.append(shown)
-        if {WIDGET, "image/png"} <= (kinds := {kind for output in made for kind in output.get("data", {})}):
+        kinds = {kind for output in made for kind in output.get("data", {})}
+        if {WIDGET, "image/png"} <= kinds and 'class="mml-sliders"' not in str(shown.outputs):
             cells.append(_panel_note(path, "text/html" in kinds))
     source = f"This page is the notebook <code>{escape(path)}</code>."
     if module:

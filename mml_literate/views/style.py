@@ -7,6 +7,7 @@ __all__ = ['PALETTE', 'BLUE', 'VERMILION', 'GREEN', 'ORANGE', 'PURPLE', 'SKY', '
            'use_book_style', 'panels']
 
 # %% ../../nbs/views/01_style.ipynb #5b72136f
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -32,8 +33,21 @@ def tidy(ax: "Axes") -> "Axes":
     return ax
 
 
+_IN_JUPYTER = """<style class="mml-book">
+[data-jp-theme-light="false"] .jp-Notebook:has(.mml-book) .jp-RenderedImage img {
+  filter: invert(0.93) hue-rotate(180deg);
+}
+.jp-Notebook:has(.mml-book) .jp-MarkdownCell:has(details:not([open])) + .jp-CodeCell .jp-Cell-outputWrapper {
+  display: none;
+}
+</style>"""
+
+
 def use_book_style() -> None:
-    """Make the library's style matplotlib's default, as the notebooks do for their own figures."""
+    """Make the library's style matplotlib's default, as the notebooks do for their own figures.
+
+    In JupyterLab, the notebook's figures then follow a dark theme, and a solution's output stays within its fold.
+    """
     import matplotlib
     from cycler import cycler
 
@@ -42,6 +56,8 @@ def use_book_style() -> None:
     matplotlib.rc("figure", figsize=(7.5, 3.6))
     matplotlib.rc("figure.constrained_layout", use=True)
     matplotlib.rc("legend", frameon=False)
+    if (ipython := sys.modules.get("IPython")) and hasattr(ipython.get_ipython(), "kernel"):
+        ipython.display.display({"text/html": _IN_JUPYTER, "text/plain": ""}, raw=True)
 
 # %% ../../nbs/views/01_style.ipynb #f9fdc480
 def panels(ax: Any, mosaic: Sequence[Sequence[str]], size: tuple[float, float], **layout: Any) -> "dict[str, Axes]":

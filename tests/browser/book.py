@@ -11,6 +11,15 @@ from docs.site.pages import page
 
 COURSE = Path(__file__).parents[2] / "nbs/course"
 CHAPTERS = {"precision": "03_precision", "boundary": "06_strict", "nile": "07_change_points"}
+# Each picture is all of one colour, which tells the values that it was drawn for.
+SLIDERS = """import matplotlib.pyplot as plt
+from ipywidgets import FloatSlider, interact
+
+def show(red, blue):
+    plt.figure(figsize=(1, 1), facecolor=(red, 0, blue == "<all>"))
+    plt.figtext(0.5, 0.5, ".")
+
+interact(show, red=FloatSlider(0.5, min=0, max=1, step=0.5), blue=["none", "<all>"]);"""
 
 
 def panel_code(name):
@@ -20,7 +29,7 @@ def panel_code(name):
 
 def build(folder):
     """Returns the path of the page."""
-    codes = ["import mml_literate as mml", *map(panel_code, CHAPTERS)]
+    codes = ["import mml_literate as mml", *map(panel_code, CHAPTERS), SLIDERS]
     notebook = new_notebook(cells=[new_markdown_cell("# Panels"), *map(new_code_cell, codes)])
     nbformat.write(notebook, path := folder / "index.ipynb")
     outputs = run_notebooks([path], folder / "outputs", "")[path]

@@ -78,15 +78,23 @@ class Notebook:
         assert reply["status"] == "ok", reply
         return ast.literal_eval(ast.literal_eval(reply["data"]["text/plain"]))
 
+    def darken(self):
+        self.page.evaluate(
+            "async () => { await jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'}) }"
+        )
+        self.page.locator('body[data-jp-theme-light="false"]').wait_for(state="attached")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
     def output(self, cell):
         return self.page.locator(".jp-Notebook .jp-CodeCell").nth(cell).locator(".jp-OutputArea")
 
 
 @contextmanager
 def running_notebook(browser, folder, cells):
-    """Open a notebook of these cells, and run them all."""
+    """Open a notebook of these cells, of which a text is code, and run them all."""
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    book = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
+    cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    book = nbformat.v4.new_notebook(cells=cells, metadata=kernel)
     nbformat.write(book, folder / "panels.ipynb")
     with server(folder) as address, new_page(browser, permissions=["clipboard-read", "clipboard-write"]) as page:
         page.goto(address.format("panels.ipynb"))

@@ -1,11 +1,13 @@
 """A real browser, and a live picture in it that is used as a hand would use it."""
 
+import io
 import math
 import os
 import re
 from contextlib import contextmanager
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
@@ -46,6 +48,11 @@ def new_page(browser, **options):
 def keep_picture(area, name):
     if folder := os.environ.get("SCREENSHOTS"):
         area.screenshot(path=Path(folder) / f"{name}.png")
+
+
+def colour(image):
+    """The red, green and blue near a corner of an image, as the page shows it."""
+    return Image.open(io.BytesIO(image.screenshot())).convert("RGB").getpixel((5, 5))
 
 
 class Picture:

@@ -11,10 +11,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from nbformat.v4 import new_markdown_cell
 from pytest import approx
 
 from tests.browser.lab import running_notebook, until
-from tests.browser.pictures import Picture, keep_picture
+from tests.browser.pictures import Picture, colour, keep_picture
 
 SETUP = """import numpy as np, pandas as pd
 import mml_literate as mml
@@ -40,6 +41,11 @@ BAR = """import time
 from mml_literate.core.running import progress_bar
 with progress_bar(1, 'halfway', True) as advance:
     time.sleep(0.15), advance(0.5)"""
+LESSON = [
+    "%matplotlib inline\nfrom mml_literate.views.style import use_book_style\nuse_book_style()",
+    new_markdown_cell("<details><summary>Solution 1</summary>\n\nBecause.\n\n</details>"),
+    "import matplotlib.pyplot as plt\nplt.figure(figsize=(1, 1)).text(0.5, 0.5, '42')\nplt.plot([1]);",
+]
 IS_OPEN = "fold => fold.classList.contains('jupyter-widget-Collapse-open')"
 PANELS = {
     "message": "mml.panels.MessagePanel()",
@@ -102,7 +108,7 @@ class Shown(Picture):
 
 @pytest.fixture(scope="module")
 def notebook(browser, tmp_path_factory):
-    cells = [SETUP, *(f"{name} = {code}\n{name}" for name, code in PANELS.items()), BAR]
+    cells = [SETUP, *(f"{name} = {code}\n{name}" for name, code in PANELS.items()), BAR, *LESSON]
     with running_notebook(browser, tmp_path_factory.mktemp("lab"), cells) as opened:
         yield opened
 
@@ -321,10 +327,7 @@ def test_explorer_saves_each_rows_class(panel):
 
 
 def test_explorer_fits_a_narrow_dark_page(panel):
-    panel.page.evaluate(
-        "async () => { await jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'}) }"
-    )
-    panel.page.locator('body[data-jp-theme-light="false"]').wait_for(state="attached")
+    panel.notebook.darken()
     outer = panel.area.locator(".mml-panel").first
     outer.evaluate("panel => panel.style.width = '440px'")
     until(lambda: panel.area.locator('[data-plot="0"]').bounding_box()["width"] < 440, "a narrow picture")
@@ -342,6 +345,15 @@ def test_explorer_clears_its_answer_for_a_file_that_fails_or_is_too_large(panel)
     panel.ask("setattr(it._upload, 'most', 100_000)")
     panel.upload("large.csv", "1\n" * 100_000)
     panel.area.get_by_text("large.csv has 0.2 MB, and an upload may have 0.1 MB").wait_for()
+
+
+def test_a_solutions_figure_waits_in_its_fold_and_follows_the_dark(notebook):
+    figure = notebook.output(3 + len(PANELS)).locator("img")
+    figure.wait_for(state="attached")
+    assert figure.is_hidden()
+    notebook.page.locator("summary", has_text="Solution 1").click()
+    notebook.darken()
+    assert max(colour(figure)) < 40
 
 
 def test_a_progress_bar_goes_even_if_it_ends_short(notebook):

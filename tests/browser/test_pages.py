@@ -8,7 +8,7 @@ from pytest import approx
 import mml_literate as mml
 from mml_literate.smml.any_cuts import price_cuts
 from tests.browser.book import CHAPTERS, panel_code
-from tests.browser.pictures import Picture, keep_picture, new_page
+from tests.browser.pictures import Picture, colour, keep_picture, new_page
 
 PARTS = ("first_part", "second_part", "message_length")
 
@@ -71,6 +71,19 @@ def test_nile_takes_any_cuts(shown):
     assert picture.title() == "3 segments, cut by hand: gaussian"
     picture.press("Control+z", "Control+z")
     check([9, 76, 79])
+
+
+def test_sliders_move_and_their_figure_follows_the_dark(page):
+    box = page.locator(".mml-sliders")
+    image, (red, blue) = box.locator("img"), box.locator("input").all()
+    assert colour(image) == approx((128, 0, 0), abs=6) and page.locator(".cell_output img").count() == 1
+    red.press("ArrowRight"), blue.press("ArrowRight")
+    assert box.locator("output").all_inner_texts() == ["1", "<all>"] and colour(image) == approx((255, 0, 255), abs=6)
+    red.press("Home"), blue.press("Home")
+    assert colour(image) == approx((0, 0, 0), abs=6)
+    page.emulate_media(color_scheme="dark")
+    assert min(colour(image)) > 220
+    page.emulate_media(color_scheme="light")
 
 
 def test_nile_zooms_and_fits_a_dark_phone(shown):

@@ -30,11 +30,11 @@ def test_every_exercise_has_a_folded_solution_that_is_checked(path):
     cells = cells_of(path)
     (exercises,) = (cell.source.partition("## Exercises")[2] for cell in cells if "## Exercises" in cell.source)
     solved = []
-    for cell, after in zip(cells, cells[1:] + [None], strict=True):
+    for cell, after, next_ in zip(cells, [*cells[1:], None], [*cells[2:], None, None], strict=True):
         if found := re.search(r"<details><summary>Solution (\d+)</summary>", cell.source):
             solved.append(found[1])
             assert cell.source.endswith("</details>") and after.cell_type == "code"
-            assert after.metadata.jupyter.source_hidden
+            assert after.metadata.jupyter.source_hidden and (next_ is None or next_.cell_type != "code")
             assert any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(after.source)))
     assert len(solved) >= 3 and solved == re.findall(r"^(\d+)\. ", exercises, re.M)
 

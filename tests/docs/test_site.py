@@ -4,6 +4,7 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from ipywidgets import Dropdown, FloatSlider, IntSlider
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import mml_literate as mml
@@ -11,6 +12,7 @@ from docs.site import __main__ as build
 from docs.site.outputs import run_notebooks, surroundings
 from docs.site.pages import WIDGET, page, relink
 from docs.site.recordings import panel_html
+from docs.site.sliders import stops
 
 
 def shown(data):
@@ -58,6 +60,19 @@ def test_sliders_whose_picture_is_an_output_of_its_own_get_the_note_too():
     cell, note, _ = page(new_notebook(cells=[new_code_cell("#| figure\ninteract(f)")]), outputs, "x.ipynb").cells
     assert [output.data for output in cell.outputs] == [{"image/png": "AAAA"}] and "make lab" in note.source
     assert cell.source == "interact(f)" and cell.metadata.mystnb["code_prompt_show"] == "Show the code of this figure"
+
+
+def test_recorded_sliders_replace_their_still_and_need_no_note():
+    html = '<div class="mml-sliders"></div>'
+    outputs = [[shown({"image/png": "AAAA"}), shown({WIDGET: {"model_id": "1"}, "text/html": html})]]
+    cell, _ = page(new_notebook(cells=[new_code_cell("interact(f)")]), outputs, "x.ipynb").cells
+    assert [output.data for output in cell.outputs] == [{"text/html": html}]
+
+
+def test_few_stops_keep_each_sliders_ends_and_its_opening_value():
+    controls = [IntSlider(8, 1, 100), FloatSlider(0.295, min=0.28, max=0.32, step=0.001), Dropdown(options="ab")]
+    whole, fine, menu = stops(controls, 50)
+    assert (whole, fine, menu) == ([1, 8, 51, 75, 100], [0.28, 0.295, 0.3, 0.31, 0.32], ["a", "b"])
 
 
 def test_a_solution_folds_with_its_code():
