@@ -7,8 +7,10 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable, Sequence
+import traceback
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -50,18 +52,29 @@ def _run(notebook: Path, record: Path, live: bool) -> None:
     pd.set_option("display.max_columns", 20)  # As in Jupyter; pandas takes this shell for a narrow terminal.
     os.chdir(notebook.parent)
     shell, outputs = CaptureShell(mpl_format="retina" if live else "png"), []
+    failures: list[str] = []
+
+    def recorded(as_text: Callable[[Any], str | None], widget: Any) -> str | None:
+        try:
+            return as_text(widget)
+        except Exception:  # The shell would swallow this, and show a still picture.
+            failures.append(traceback.format_exc())
+            return None
+
     if live:
         as_html = shell.display_formatter.formatters["text/html"]
-        as_html.for_type_by_name(PANELS, "Panel", panel_html)
-        as_html.for_type_by_name("ipywidgets.widgets.interaction", "interactive", sliders_html)
+        as_html.for_type_by_name(PANELS, "Panel", partial(recorded, panel_html))
+        as_html.for_type_by_name("ipywidgets.widgets.interaction", "interactive", partial(recorded, sliders_html))
     for code in code_cells(notebook):
         outputs.append([] if NOT_RUN.search(code) else list(shell.run(code)))
-        # An error while a widget is recorded is among the outputs, but is not the cell's own.
-        for error in (output for output in outputs[-1] if output["output_type"] == "error"):
-            sys.exit(f"{notebook} failed in this cell:\n\n{code}\n\n{''.join(error['traceback'])}")
-    partial = record.with_suffix(".partial")
-    partial.write_text(json.dumps(outputs), encoding="utf-8")
-    partial.replace(record)
+        if shell.exc is not None:
+            (error,) = (output for output in outputs[-1] if output["output_type"] == "error")
+            failures.append("".join(error["traceback"]))
+        if failures:
+            sys.exit(f"{notebook} failed in this cell:\n\n{code}\n\n{failures[0]}")
+    draft = record.with_suffix(".partial")
+    draft.write_text(json.dumps(outputs), encoding="utf-8")
+    draft.replace(record)
 
 
 def run_notebooks(

@@ -13,7 +13,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from PIL import Image
 
-MOST_PICTURES = 121  # Eleven stops for each of two sliders. Each picture takes some 15 kB, and a tenth of a second.
+MOST_PICTURES = 121  # Eleven stops for each of two sliders. Each picture takes some 15 kB, and a fifth of a second.
 DPI = 120
 
 

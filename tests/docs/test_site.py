@@ -123,6 +123,8 @@ def test_a_notebook_runs_again_only_when_something_that_it_uses_changes(tmp_path
     assert runs("b", "2", "new") == 3
     with pytest.raises(RuntimeError, match=r"failed: .*a\.ipynb"):
         runs("b", "1 / 0", "new")
+    with pytest.raises(RuntimeError, match=r"failed: .*a\.ipynb"):  # It fails only at a stop that is recorded.
+        runs("b", "__import__('ipywidgets').interact(lambda a: 1 / a and None, a=(0, 2))", "new")
 
 
 def test_without_npm_the_build_goes_on(tmp_path, monkeypatch, capsys):
