@@ -29,10 +29,10 @@ def loss(panel, centre):
     moved.mu.loc[0, list(centre)] = list(centre.values())
     return (panel.result.mml.predict(panel.data).log_density - moved.mml.predict(panel.data).log_density).sum().item()
 
-def drawn(result, title):
+def drawn(result):
     from hashlib import sha256
     from mml_literate.views.panels.segment import _draw, png
-    return sha256(png(lambda figure: _draw(figure, result, title))).hexdigest()
+    return sha256(png(lambda figure: _draw(figure, result, by_hand=True))).hexdigest()
 
 hours = pd.date_range('2020-01-01', periods=20_000, freq='h', tz='Europe/Paris', name='hour')
 flow = pd.Series(np.random.default_rng(0).normal(size=20_000) + 3 * (np.arange(20_000) >= 12_000), hours, name='<b>')"""
@@ -270,7 +270,7 @@ def test_explorer_follows_a_cut_moved_by_hand(panel):
     code = panel.page.evaluate("navigator.clipboard.readText()")
     assert panel.ask(f"({code}).cut_label.values.tolist()") == [1921, 1950]
     saved = hashlib.sha256(panel.download("Download the picture")[1]).hexdigest()
-    assert saved == panel.ask(f"drawn({code}, {panel.title()!r})")
+    assert saved == panel.ask(f"drawn({code})")
 
 
 def test_explorer_answers_a_file_and_saves_the_answer(panel):

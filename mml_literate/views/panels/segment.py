@@ -21,9 +21,15 @@ from .controls import InPicture, Ladder, button, decades, menu, reveal
 from .expressions import MML, NORMAL, NUMPY, Expression, as_expression
 from .live import Gesture, LivePanel, still
 from .scene import Layer, Scene
-from .segment_arguments import Questions, data_of, options_of, same_model, with_cuts
+from mml_literate.views.panels.segment_arguments import (
+    Questions,
+    data_of,
+    nearest_preset,
+    options_of,
+    same_model,
+    with_cuts,
+)
 from .segment_picture import Series
-from ..style import plain
 
 # %% ../../../nbs/views/panels/11_segment.ipynb #173e426f
 def _count(number: int) -> str:
@@ -57,12 +63,12 @@ def _loss(result: xr.Dataset, cuts: list[int], length: float) -> str:
     return f"Your cuts give {length:.2f}{unit}, by .mml.length({listed}). They {', and '.join(gaps)}."
 
 
-def _draw(figure: Figure, result: xr.Dataset, title: str) -> None:
-    """The result's own plot, under another title if one is given."""
+def _draw(figure: Figure, result: xr.Dataset, by_hand: bool) -> None:
+    """The result's own plot, whose title says if the cuts were placed by hand."""
     main = result.mml.plot(figure)
     figure.set_figheight(max(figure.get_figheight(), 1.4 * (len(figure.axes) - 1)))  # Each column has its own axes.
-    if title:
-        main.set_title(plain(title), loc="left", fontsize="medium")
+    if by_hand:
+        main.set_title(f"{main.get_title('left')}; cut by hand", loc="left", fontsize="medium")
 
 # %% ../../../nbs/views/panels/11_segment.ipynb #e5fe6626
 _EXAMPLES = ("lake", "nile", "coal", "blocks", "generated")
@@ -165,10 +171,6 @@ class SegmentPanel(LivePanel):
     def _segment(self, data: Expression, **more: Any) -> Expression:
         return self._call(MML.dot("segment"), data, **self._arguments(**more))
 
-    def _same_model(self, result: xr.Dataset) -> dict[str, Any]:
-        chosen = self["family"] == "auto" and set(np.ravel(result["family"])) <= {*PRESETS}
-        return same_model(result) if chosen else {}
-
     def _results(self) -> tuple[Expression, Expression]:
         """The search's own choice, and the result for the slider's number of segments."""
         self._searched = data = self._chosen()
@@ -192,7 +194,8 @@ class SegmentPanel(LivePanel):
         ladder.offer(range(1, min(max(2 * order, 12), most) + 1), self["n_segments"] if kept and free else order)
         if self["n_segments"] == order:
             return best, best
-        shown = self._segment(data, **self._same_model(best.value), n_segments=self["n_segments"])
+        chosen = self["family"] == "auto" and set(np.ravel(best.value["family"])) <= {*PRESETS}
+        shown = self._segment(data, **(same_model(best.value) if chosen else {}), n_segments=self["n_segments"])
         return shown if self["criterion"] == "least_squares" else best, shown
 
     def _own(self) -> list[int] | None:
@@ -225,7 +228,8 @@ class SegmentPanel(LivePanel):
     def _by_hand(self, found: Expression) -> Expression:
         if not self._stage.layer["title"]:  # The cuts are those found, or no message can have them.
             return super()._by_hand(found)
-        arguments = self._arguments(**self._same_model(found.value) | with_cuts(found.value, self["cuts"]))
+        model = {} if self._series and self._series.family else nearest_preset(found.value)
+        arguments = self._arguments(**model | with_cuts(found.value, self["cuts"]))
         return self._call.later(MML.dot("segment"), self._searched, **arguments)
 
     def _scene(self) -> Scene:
@@ -254,6 +258,6 @@ class SegmentPanel(LivePanel):
                 shown = self.shown
             except ValueError:  # A segment is too short to be known, though it can be priced.
                 return of_scene()
-            return png(lambda figure: _draw(figure, shown, layer.title))
+            return png(lambda figure: _draw(figure, shown, bool(layer.title)))
 
         return paint if self._series else of_scene

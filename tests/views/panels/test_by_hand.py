@@ -36,6 +36,15 @@ def test_what_is_shown_has_the_cuts_of_the_hand_and_the_means_between_them(index
     assert panel.shown is found and not panel._stage.layer["title"]
 
 
+@pytest.mark.parametrize("options", [{"period": 6}, {"family": ["level", "trend"]}, {"covariates": np.arange(60) % 6}])
+def test_bad_cuts_are_described_under_the_model_in_the_picture(options):
+    beside = {"period": 3 * np.sin(np.arange(60) * np.pi / 3), "covariates": np.arange(60) % 6}.get(*options, 0)
+    panel = mml.panels.SegmentPanel((STEP + beside).round(2), **options)
+    panel.set(cuts=[18, 42])
+    assert panel.shown.family == panel.result.family and panel.shown.seasonal.any() == ("period" in options)
+    assert np.abs(panel.shown.fitted - panel.result.mml.parts([18, 42]).fitted).mean() < 0.3
+
+
 def test_a_cut_that_can_be_priced_but_not_known_says_so_and_can_be_undone(shown):
     panel = mml.explore(STEP)
     panel.set(criterion="least_squares")

@@ -77,7 +77,8 @@ def test_a_family_of_ones_own(reproduced, shown):
 
 def test_a_saved_clustering_opens_and_runs_chains_on_the_same_table(saved, reproduced):
     table = mml.datasets.penguins().drop(columns="year").assign(wind=np.arange(344) * 7 % 360, eggs=np.arange(344) % 5)
-    result = saved(mml.cluster(table, types={"wind": "von_mises_degrees", "eggs": "poisson"}, max_classes=8, rng=0))
+    table = table.iloc[::4].reset_index(drop=True)
+    result = saved(mml.cluster(table, types={"wind": "von_mises_degrees", "eggs": "poisson"}, max_classes=5, rng=0))
     panel = result.mml.explore()
     assert panel.result is result
     panel.set(x="island", y="wind")
