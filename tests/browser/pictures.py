@@ -1,17 +1,20 @@
 """A real browser, and a live picture in it that is used as a hand would use it."""
 
+import io
 import math
 import os
 import re
 from contextlib import contextmanager
 from pathlib import Path
 
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
 
 # Seconds, for a busy machine that has compiled nothing yet. Each wait ends as soon as it can.
 PATIENCE = float(os.environ.get("PATIENCE", 300))
+OURS = re.compile("blob:|panels.js|jupyter-widgets")
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 
 
@@ -27,10 +30,16 @@ def launched():
 
 @contextmanager
 def new_page(browser, **options):
-    """A page on which no script of ours may fail."""
+    """A page on which no script of ours, nor of a widget, may fail."""
     page, failures = browser.new_page(viewport={"width": 1300, "height": 1400}, **options), []
     page.set_default_timeout(1000 * PATIENCE)
-    page.on("pageerror", lambda error: re.search("blob:|panels.js", error.stack or "") and failures.append(error.stack))
+    page.on("pageerror", lambda error: OURS.search(error.stack or "") and failures.append(error.stack))
+    # The widgets' manager catches an error in a widget's script, and only logs it.
+    page.on(
+        "console",
+        lambda said: said.type == "error" and OURS.search(said.location["url"]) and failures.append(said.text),
+    )
+    page.failures = failures
     yield page
     page.close()
     assert not failures, failures
@@ -39,6 +48,11 @@ def new_page(browser, **options):
 def keep_picture(area, name):
     if folder := os.environ.get("SCREENSHOTS"):
         area.screenshot(path=Path(folder) / f"{name}.png")
+
+
+def colour(image):
+    """The red, green and blue near a corner of an image, as the page shows it."""
+    return Image.open(io.BytesIO(image.screenshot())).convert("RGB").getpixel((5, 5))
 
 
 class Picture:
@@ -66,6 +80,9 @@ class Picture:
 
     def handle(self, name):
         return self.area.get_by_role("slider", name=name, exact=True).and_(self.area.locator(".mml-handle")).last
+
+    def title(self):
+        return self.area.locator(".mml-title").inner_text()
 
     def labels(self):
         return self.area.locator(".mml-handle").evaluate_all("all => all.map(each => each.ariaValueText)")

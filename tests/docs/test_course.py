@@ -20,7 +20,7 @@ def cells_of(path):
 def test_the_front_page_lists_the_chapters_in_order():
     front = (ROOT / "docs/index.md").read_text(encoding="utf-8")
     listed = re.findall(r"^\| (\d+) \| \[(.*)\]\(\.\./nbs/course/(.*?)\)", front, re.M)
-    assert len(CHAPTERS) >= 12 and [name for *_, name in listed] == [path.name for path in CHAPTERS]
+    assert len(CHAPTERS) >= 14 and [name for *_, name in listed] == [path.name for path in CHAPTERS]
     for (number, title, _), path in zip(listed, CHAPTERS, strict=True):
         assert cells_of(path)[0].source.startswith(f"# {number}. {title}\n")
 
@@ -30,11 +30,11 @@ def test_every_exercise_has_a_folded_solution_that_is_checked(path):
     cells = cells_of(path)
     (exercises,) = (cell.source.partition("## Exercises")[2] for cell in cells if "## Exercises" in cell.source)
     solved = []
-    for cell, after in zip(cells, cells[1:] + [None], strict=True):
+    for cell, after, next_ in zip(cells, [*cells[1:], None], [*cells[2:], None, None], strict=True):
         if found := re.search(r"<details><summary>Solution (\d+)</summary>", cell.source):
             solved.append(found[1])
             assert cell.source.endswith("</details>") and after.cell_type == "code"
-            assert after.metadata.jupyter.source_hidden
+            assert after.metadata.jupyter.source_hidden and (next_ is None or next_.cell_type != "code")
             assert any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(after.source)))
     assert len(solved) >= 3 and solved == re.findall(r"^(\d+)\. ", exercises, re.M)
 
