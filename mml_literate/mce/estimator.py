@@ -57,7 +57,7 @@ class MMLMixture(ClusterMixin, BaseEstimator):
         accuracy: Any = None,
         method: str = "auto",
         random_state: Any = None,
-        shapes: bool = False,
+        shapes: bool = True,
     ) -> None:
         self.n_classes, self.max_classes, self.types, self.covariance = n_classes, max_classes, types, covariance
         self.accuracy, self.method, self.random_state, self.shapes = accuracy, method, random_state, shapes

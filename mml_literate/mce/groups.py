@@ -13,7 +13,6 @@ import xarray as xr
 from scipy.special import i0e
 
 from ..core.lengths import Floats, Integers
-from .families.tails import tail_lengths
 
 # %% ../../nbs/mce/09_groups.ipynb #31949047
 _RATIOS = np.exp(np.linspace(-14, 14, 113))[:, None]
@@ -51,8 +50,7 @@ def _landscape(result: xr.Dataset, further: Floats) -> tuple[Floats, Floats]:
     lower = None if correlation is None else np.linalg.cholesky(correlation)
     top, k = np.log(result["weight"].values) - np.log(sd).sum(axis=1), len(mean)
     top -= 0 if lower is None else np.log(lower.diagonal(0, 1, 2)).sum(axis=1)
-    passes, nu = np.full((k, k), -np.inf), np.broadcast_to(result.get("degrees_of_freedom", np.inf), k)
-    p = int(result["has_tails"].sum()) if "has_tails" in result else 0
+    passes = np.full((k, k), -np.inf)
     for a in range(k):
         root = None if lower is None else np.linalg.inv(lower[a])
         for b in range(a):
@@ -62,12 +60,9 @@ def _landscape(result: xr.Dataset, further: Floats) -> tuple[Floats, Floats]:
                 delta = root @ delta @ axes
             delta, v = np.r_[delta, further[a, b]].clip(-1e50, 1e50), np.r_[spread, 1].clip(1e-50, 1e50) ** 2
             step = delta / (_RATIOS + v)
-            squares = {a: (step * _RATIOS) ** 2, b: step**2 * v}
-            heights = [
-                top[j] - tail_lengths(s[:, :-1].sum(axis=1), nu[j], p) - s[:, -1] / 2 for j, s in squares.items()
-            ]
+            heights = top[a] - ((step * _RATIOS) ** 2).sum(axis=1) / 2, top[b] - (step**2 * v).sum(axis=1) / 2
             passes[a, b] = passes[b, a] = np.logaddexp(*heights).min()
-    return top - [tail_lengths(np.zeros(1), each, p)[0] for each in nu], passes
+    return top, passes
 
 # %% ../../nbs/mce/09_groups.ipynb #f229047f
 def _distances(result: xr.Dataset) -> Floats:

@@ -129,7 +129,7 @@ class Rows:
     asides: tuple[Aside, ...] = ()
     shape: Shape = PLAIN
     known: tuple[str, ...] = ()
-    shapes: bool = False
+    shapes: bool = True
 
     @property
     def n_shapes(self) -> int:
@@ -158,8 +158,7 @@ class Rows:
         d, n = self.table.n_gaussian, self.distinct.weights.sum()
         if check_choice("covariance", covariance, ("auto", *FORMS)) == "auto":
             forms = ("diagonal",) if d == 0 else FORMS[:4] if 1 < d <= min(n - 2, 100) else FORMS[:2]
-            wide = d > 100 or d * (d + 1) / 2 > n  # A full covariance is not tried, or has more parameters than rows.
-            return (*forms, "factor") if d >= _WIDE and (wide or self.shapes) else forms
+            return (*forms, "factor") if d >= _WIDE else forms
         if covariance.endswith("full") and d > 1 and not d <= min(n - 2, 2000):
             raise ValueError(
                 f"covariance={covariance!r} needs 2 more rows than Gaussian columns and at most 2,000 of those, "
@@ -169,7 +168,7 @@ class Rows:
 
 
 def read_rows(
-    data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None, shapes: bool = False
+    data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None, shapes: bool = True
 ) -> Rows:
     """Check and type a table. ``weights`` and ``known`` may each name one of its columns."""
     if isinstance(data, Rows):
@@ -189,7 +188,7 @@ def read_rows(
 
     weights = _check_weights(values_of("weights", weights), len(frame))
     places, known = _check_known(values_of("known", known), frame.index, weights)
-    table, left_out = read_table(frame, weights, types, accuracy, ignored, bool(shapes))
+    table, left_out = read_table(frame, weights, types, accuracy, ignored)
     table = replace(table, known=places)
     first, group = _group_equal(table)
     total = np.bincount(group + 1, table.weights)[1:].astype(float)

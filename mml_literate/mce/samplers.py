@@ -19,7 +19,7 @@ from .asides import class_variables
 from .chains.gibbs import GibbsChain
 from .chains.jumps import JumpingChains, r_hat
 from .fitting.columns import search_columns
-from .fitting.mixture import FORMS, Model, Table, shortest
+from .fitting.mixture import FORMS, PLAIN, Model, Table, shortest
 from .result import cluster_result
 from .rows import Rows, read_rows
 from .shaped import with_moments
@@ -50,7 +50,7 @@ class Sampler:
         exact: bool = False,
         rng: Any = None,
         known: Any = None,
-        shapes: bool = False,
+        shapes: bool = True,
     ) -> None:
         self._rows = read_rows(data, types, accuracy, weights, known, shapes)
         self._rng, self.exact = check_rng(rng), exact
@@ -95,8 +95,9 @@ class Ensemble(Sampler, JumpingChains):
     Call `anneal`, then `sample`, then `jump` as often as you like, and `result` at any time after sampling. The other
     parameters are those of `Chain`. The default search chooses the form if ``covariance`` is ``"auto"``; and if
     ``max_classes`` is not given, the chains go three past that search's number of classes, and at least to six.
-    When that search is run, the chains start from its fits, and set aside the columns that it did. With
-    ``shapes=True`` it is always run, and the chains keep its powers and its choice of whether classes may have tails.
+    When that search is run, the chains start from its fits, set aside the columns that it did, and keep its powers and
+    its choice of whether classes may have tails. ``shapes=False`` forbids those two. Given both ``covariance`` and
+    ``max_classes``, the chains are Gaussian, unless ``shapes=True`` is passed and the search finds a shape that pays.
 
     Attributes
     ----------
@@ -118,15 +119,16 @@ class Ensemble(Sampler, JumpingChains):
         Sampler.__init__(self, data, **options)
         self._forms, orders = self._rows.forms(covariance), self._rows.orders(max_classes, min_classes)
         covariance = self._forms[0]
-        found = []
-        if len(self._forms) > 1 or max_classes is None or self._rows.shapes:
+        found, needed = [], len(self._forms) > 1 or max_classes is None
+        if needed or (options.get("shapes") and self._rows.table.n_gaussian):
             found = search_columns(
                 self._rows.distinct, self._forms, orders, self._rng, lambda amount: None, self._rows.shapes
             )
+            self._n_shapes, found = self._rows.n_shapes, found if needed or shortest(found).shape != PLAIN else []
+        if found:
             # The chains compare numbers of classes, so they need a choice of columns under which several were tried.
             several = {fit.asides for fit in found if fit.k > 1}
             guess = shortest([fit for fit in found if fit.asides in several] or found)
-            self._n_shapes = self._rows.n_shapes
             covariance, self._rows = guess.form, replace(self._rows, asides=guess.asides, shape=guess.shape)
             orders = orders if max_classes else orders[: max(guess.k + 3, 6) - orders[0] + 1]
         chains = {

@@ -154,7 +154,9 @@ def make_parser() -> ArgumentParser:
             add("--n-draws", "N", "the draws that the method mce takes from each chain", type=int)
             add("--weights", "NAME", "the column with the weight of each row")
             add("--known", "NAME", "the column with the class of some rows, and blanks elsewhere")
-            add("--shapes", None, "let classes be skewed or heavy-tailed", action="store_true")
+            add(
+                "--no-shapes", None, "keep the classes Gaussian: no powers and no tails", "shapes", action="store_false"
+            )
         add("--accuracy", "STEP", "the step to which values were recorded (default: detected)", type=float)
         add("--method", "NAME", "the search (default: auto)")
         add("--seed", "N", "the seed of the random numbers (default: 0)", "rng", type=int)
@@ -173,13 +175,11 @@ _FLAGS = {
     "types=": "--type",
     "rng=": "--seed",
     "keep_codes=True": "--keep-codes",
-    "shapes=True": "--shapes",
 }
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
     "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
     "|known|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
-    "|shapes"
 )
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 

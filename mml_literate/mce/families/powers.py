@@ -56,7 +56,7 @@ class Power(NamedTuple):
         u, half = (x - self.near) / gap, accuracy / 2 / np.abs(gap)
         middle, beyond = self._box_cox(u), 1 + np.maximum(u, 0)
         width = 2 * half * (1 + self.exponent * np.maximum(middle, 0)) / beyond
-        if (coarse := half > _FINE * beyond).any():
+        if np.max(half) > _FINE and (coarse := half > _FINE * beyond).any():
             u, half = u[coarse], np.broadcast_to(half, u.shape)[coarse]
             low, high = self._box_cox(u - half), self._box_cox(u + half)
             middle[coarse], width[coarse] = (low + high) / 2, high - low

@@ -19,13 +19,18 @@ _ROUNDS = 4
 
 def restarts(table: Table, best: Fit, orders: range, rng: np.random.Generator) -> list[Fit]:
     """The fits at which fresh starts end, under the form, the shape and the asides of the best so far."""
+
+    def agrees(fit: Fit) -> bool:
+        return abs(fit.length - best.length) <= AGREEING
+
     left, ends = table.seen_by(best), []
     model, sketch = Model(left, best.form), Model(sketch_of(left, rng), best.form)
     for k in np.clip([best.k + 1, best.k - 1], orders[0], orders[-1]).tolist():
         if left.attributes and 1 < k <= len(sketch.weights):
             share = sketch.hard(k_means(sketch.table.points, sketch.weights, k, rng, 5)[0], k)
             start = model.improve(sketch.improve(share, 20, 0.05), 5, 0.05)
-            ends.append(shortest(search(left, [best.form], orders, rng, lambda amount: None, start, rounds=_ROUNDS)))
-            if is_shared(best.form) or abs(ends[-1].length - best.length) > AGREEING:
+            found = search(left, [best.form], orders, rng, lambda amount: None, start, rounds=_ROUNDS, enough=agrees)
+            ends.append(shortest(found))
+            if is_shared(best.form) or not agrees(ends[-1]):
                 break
     return ends

@@ -156,11 +156,13 @@ def search(
     known: Fit | None = None,
     rival: Fit | None = None,
     rounds: int = 1000,
+    enough: Callable[[Fit], bool] = lambda fit: False,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
     ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
-    The climb stops when it cannot hope to beat a ``rival`` from another search. ``rounds`` caps the revisits.
+    The climb stops when it cannot hope to beat a ``rival`` from another search. ``rounds`` caps the revisits,
+    and they also end at a fit that is ``enough``.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
@@ -189,7 +191,7 @@ def search(
         _revisit(revisited, best, threaded)
         # A form that trails by the whole first part, from the leader's own classes, will not catch up.
         revisited = [each for each in revisited if shortest([*each.fits.values()]).length < best.length + best.cost]
-        if shortest(found()).length >= best.length - 0.5:
+        if shortest(found()).length >= best.length - 0.5 or enough(shortest(found())):
             break
     best = shortest(found())
     leader = ladders[forms.index(best.form)]

@@ -70,8 +70,8 @@ _WIDEST_GAP, _NARROWEST_GAP = 30.0, 1e-9  # In widths of the data.
 _FIRST_GAPS = np.log([10, 1, 0.05])
 
 
-def _best_power(column: _Column) -> tuple[Power | None, float]:
-    """The best power for a column, and what it saves after its own cost."""
+def _best_power(column: _Column, wanted: float) -> tuple[Power | None, float]:
+    """The best power for a column, and what it saves after its own cost. A first look must save ``wanted``."""
     if len(column.x) == 0 or (width := float(np.ptp(column.x))) < 1.5 * column.attribute.accuracy:
         return None, 0.0
     distinct, high, straight = np.unique(column.x), math.log(_WIDEST_GAP), column.lengths(None)[0]
@@ -88,7 +88,7 @@ def _best_power(column: _Column) -> tuple[Power | None, float]:
         return column.lengths(Power(exponent, near - (far - near) * np.exp(gaps)[:, None], near, far))
 
     first, near, far, low = min((lengths(0, *way[:2], _FIRST_GAPS.clip(way[2])).min(), *way) for way in ways)
-    if first > straight - 1:
+    if first > straight - wanted:
         return None, 0.0
     found = []
     for exponent in _EXPONENTS:
@@ -107,8 +107,8 @@ def _best_power(column: _Column) -> tuple[Power | None, float]:
     return power, saving
 
 # %% ../../../nbs/mce/fitting/07_shapes.ipynb #e033568e
-def _powers(model: Model, fit: Fit, share: Floats, hinted: bool) -> tuple[tuple[str, Power], ...]:
-    """A power for each Gaussian attribute that seems worth one."""
+def _powers(model: Model, fit: Fit, share: Floats, hinted: bool, wanted: float) -> tuple[tuple[str, Power], ...]:
+    """A power for each Gaussian attribute that seems worth one, when together they should save ``wanted``."""
     family, parameters, weighted = model.families[0], fit.estimates[0].parameters, share
     if isinstance(family, Students):
         weighted = family.weighted(share, parameters)
@@ -120,7 +120,8 @@ def _powers(model: Model, fit: Fit, share: Floats, hinted: bool) -> tuple[tuple[
         checkpoint()
         row = family.precision_row(parameters, a) if hinted else None
         hint = None if row is None else row * (np.arange(len(y)) != a) @ y
-        power, saving = _best_power(_Column(attribute, x, share, weighted, hint, is_shared(fit.form)))
+        column = _Column(attribute, x, share, weighted, hint, is_shared(fit.form))
+        power, saving = _best_power(column, max(1, wanted / len(y)))
         if power and saving > 0:
             found.append((saving, attribute.name, power))
         if hinted and not attribute.reach and (seen := family.present[a]).sum() > 1:
@@ -147,7 +148,7 @@ def reshaped(table: Table, fit: Fit, to_beat: float = math.inf, tails: bool = Tr
             if move == "tails":
                 shape = fit.shape._replace(heavy=not fit.shape.heavy)
             else:
-                shape = fit.shape._replace(powers=_powers(model, fit, share, move == "hinted"))
+                shape = fit.shape._replace(powers=_powers(model, fit, share, move == "hinted", fit.length - to_beat))
             if shape != fit.shape and model.fills(share):
                 other = Model(table.shaped(shape), fit.form)
                 tried, moved = other.descend(None, share, _STEPS, 0.05, fit.length)
@@ -164,7 +165,7 @@ _MARKED = 0.1  # Nits saved for each row, above which a shape is searched first.
 def _rungs(fits: Sequence[Fit], best: Fit) -> list[Fit]:
     """The best fit, and those of its shape with two thirds as many classes, and two thirds of that, and so on."""
     rungs, k = [best], best.k
-    while (k := min(round(k / 1.5), k - 1)) > 1:
+    while (k := min(round(k / 1.5), k - 1)) > 0:
         if own := [fit for fit in fits if fit.k == k and fit.shape == best.shape]:
             rungs.append(shortest(own))
     return rungs
@@ -175,9 +176,9 @@ def first_search(
 ) -> list[Fit]:
     """As `search`; and before it a search with the shape of a single class, if that saves much."""
     plain = shortest([Model(table, form).improve(table.weights[None], 5, 0.05) for form in forms])
-    one = reshaped(table, plain)
-    if plain.length - one.length <= _MARKED * table.weights.sum():
-        return search(table, forms, orders, rng, advance) + [one] * (one is not plain and 1 in orders)
+    marked = plain.length - _MARKED * table.weights.sum()
+    if (one := reshaped(table, plain, marked)).length >= marked:
+        return search(table, forms, orders, rng, advance)
     fits = search(table.shaped(one.shape), forms, orders, rng, advance)
     return fits + search(table, forms, orders, rng, lambda amount: None, rival=shortest(fits))
 
