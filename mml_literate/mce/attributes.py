@@ -145,7 +145,9 @@ def _by_cells(gaussian: Attribute, fit: Fit, x: Floats, weights: Floats) -> floa
     return fit.cost - float(weights @ np.log(cells + 1e-300))
 
 
-def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | None, n_columns: int) -> str:
+def _numeric_type(
+    column: Column, x: Floats, weights: Floats, accuracy: float | None, n_columns: int, shapes: bool
+) -> str:
     x, place = np.unique(x, return_inverse=True)
     weights = np.bincount(place, weights).astype(float)
     few = accuracy is None and weights.sum() >= 10 and len(x) <= 12
@@ -155,7 +157,7 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     scale = places <= min(12, weights.sum() / 3)
     kinds = [kind for kind, period in _PERIODS.items() if _wraps(x, weights, period)][:1]
     counts = not kinds and column.kind == "count" and accuracy in (None, 1) and x[0] <= 10
-    counts = counts and np.average(x, weights=weights) <= _LARGE_COUNT
+    counts = counts and not (shapes and np.average(x, weights=weights) > _LARGE_COUNT)
     if not (kinds or counts or scale):
         return "gaussian"
     gaussian = _attribute(column.name, "gaussian", x, weights, accuracy)
@@ -168,7 +170,7 @@ def _numeric_type(column: Column, x: Floats, weights: Floats, accuracy: float | 
     for kind in kinds:
         other = _attribute(column.name, kind, x, weights, accuracy)
         lengths[kind] = shortest(_alone(other, x, weights)).length + (3 + math.log(n_columns)) * (kind in _PERIODS)
-    if lengths.get("poisson", math.inf) < lengths["gaussian"]:  # One bent class may be shorter than either.
+    if shapes and lengths.get("poisson", math.inf) < lengths["gaussian"]:  # One bent class may be shorter than either.
         bent = reshaped(Table((gaussian,), x[None], weights), fits[0], tails=False)
         lengths["gaussian"] = min(lengths["gaussian"], bent.length)
     if scale:
@@ -252,7 +254,9 @@ def _by_column(option: str, value: Any, names: Sequence[str]) -> dict[str, Any]:
     return {name: item for name, item in given.items() if item is not None}
 
 
-def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | None, n_columns: int) -> Attribute | str:
+def _read(
+    column: Column, weights: Floats, kind: str | None, accuracy: float | None, n_columns: int, shapes: bool
+) -> Attribute | str:
     """A column's attribute, or the reason why it has none."""
     used = ~np.isnan(column.values) & (weights > 0)
     x, weights = column.values[used], weights[used]
@@ -265,7 +269,7 @@ def _read(column: Column, weights: Floats, kind: str | None, accuracy: float | N
     if kind is None and (reason := _unusable(column, x)):
         return reason
     kind = kind or (
-        "multistate" if column.kind == "category" else _numeric_type(column, x, weights, accuracy, n_columns)
+        "multistate" if column.kind == "category" else _numeric_type(column, x, weights, accuracy, n_columns, shapes)
     )
     if kind != "multistate":
         return _attribute(column.name, kind, x, weights, accuracy)
@@ -304,7 +308,13 @@ def _as_numbers(
 
 
 def read_table(
-    frame: pd.DataFrame, weights: Floats, types: Any, accuracy: Any, ignored: Sequence[str] = ()
+    frame: pd.DataFrame,
+    weights: Floats,
+    types: Any,
+    accuracy: Any,
+    ignored: Sequence[str] = (),
+    shapes: bool = False,
+    correlated: bool = True,
 ) -> tuple[Table, dict[str, str]]:
     """The table of a frame's usable columns, Gaussians first, and the reason why each other column was left out."""
     names = column_names(frame)
@@ -322,7 +332,9 @@ def read_table(
     for column in columns:
         name = column.name
         coded = name not in kinds and name not in steps and _codes_a_category(column, categories)
-        attribute = _read(column, weights, "multistate" if coded else kinds.get(name), steps.get(name), len(columns))
+        attribute = _read(
+            column, weights, "multistate" if coded else kinds.get(name), steps.get(name), len(columns), shapes
+        )
         if isinstance(attribute, str):
             left_out[name] = attribute
         else:
@@ -333,7 +345,7 @@ def read_table(
     if attributes:
         left_out |= {name: why for name, why in _repeats(attributes, values).items() if name not in kinds}
     free = {place: column for place, column in free.items() if column.name not in left_out}
-    for place, attribute in _as_numbers(attributes, values, free, weights).items():
+    for place, attribute in _as_numbers(attributes, values, free, weights).items() if shapes and correlated else ():
         attributes[place], values[place] = attribute, free[place].values
     told = ", ".join(f"{name!r} ({why})" for name, why in left_out.items() if why not in ("ignored", "constant"))
     if not attributes and "constant" not in left_out.values():

@@ -104,8 +104,8 @@ def cluster(
         The class of some rows: an entry for each row, with None, NaN or -1 where it is unknown; a mapping or Series
         from the table's index; or the name of a column. The named classes come first, in sorted order.
     shapes : bool
-        Whether the message may bend skewed columns by a power and give classes heavy tails, where that shortens it.
-        ``False`` keeps the classes Gaussian, and is quicker. The baselines always do.
+        Whether the message may bend skewed columns by a power, give classes heavy tails, and read ratings and counts
+        as correlated numbers, where that shortens it. ``False`` is quicker. The baselines do none of these.
 
     Returns
     -------
@@ -122,14 +122,17 @@ def cluster(
         raise ValueError("Both n_classes and max_classes were given; give one of them.")
     cooling, draws = read_schedule(schedule or "quick"), check_count("n_draws", 500 if n_draws is None else n_draws, 8)
     check_limit("draws", draws)
-    generator, rows = check_rng(rng), read_rows(data, types, accuracy, weights, known, shapes)
+    if not isinstance(shapes, bool | np.bool_):
+        raise TypeError(f"shapes must be True or False, not {shapes!r}.")
+    generator, baseline = check_rng(rng), method in ("em", "kmeans")
+    rows = read_rows(data, types, accuracy, weights, known, shapes and not baseline, covariance)
     if rows.known and method == "kmeans":
         raise ValueError("method='kmeans' cannot hold rows in known classes; use another method.")
     least, largest = (1, max_classes) if n_classes is None else (rows.check_classes("n_classes", n_classes), n_classes)
     forms, orders = rows.forms(covariance), rows.orders(largest, least)
     with progress_bar(1, "Clustering", progress) as advance:
         if method == "mce":
-            ensemble = Ensemble(rows, largest, min_classes=least, covariance=covariance, rng=generator, shapes=shapes)
+            ensemble = Ensemble(rows, largest, min_classes=least, covariance=covariance, rng=generator)
             result, orders = _run_chains(ensemble, cooling, draws, advance), range(orders[0], max(ensemble.chains) + 1)
         elif method == "kmeans":
             fits, centres = k_means_search(rows.distinct, forms[0], orders, generator, advance)
@@ -146,7 +149,7 @@ def cluster(
         "covariance": covariance,
         "n_classes": n_classes,
         "max_classes": max_classes,
-        "shapes": None if rows.shapes else False,
+        "shapes": None if shapes else False,
     }
     settings |= {"schedule": schedule, "n_draws": n_draws, "rng": rng if isinstance(rng, int | np.integer) else None}
     return result.assign_attrs(make_result("cluster", {}, {}, settings).attrs)

@@ -85,7 +85,10 @@ def sample(result: xr.Dataset, n: int = 1, rng: Any = None) -> pd.DataFrame:
             attributes[name].type == "gaussian"
             and seen.max() - seen.min() < _PLACES_OF_A_RATING * attributes[name].accuracy
         )
-        drawn[name] = as_recorded(result, name, drawn[name].clip(0 if seen.min() >= 0 else -np.inf), bool(rating))
+        low, high = seen.min().item(), seen.max().item()
+        if name in result.get("bent", ()):  # The tail of a t, once unbent, can reach any size at all.
+            drawn[name] = drawn[name].clip(2 * low - high, 2 * high - low)
+        drawn[name] = as_recorded(result, name, drawn[name].clip(0 if low >= 0 else -np.inf), bool(rating))
     for name, rules in stored_rules(result).items():
         foretold, m = rules.foretold(drawn), len(attributes[name].states)
         slip = rng.integers(1, m, n) * (rng.random(n) >= rules.reliability)

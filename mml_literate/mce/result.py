@@ -151,8 +151,9 @@ def predict(result: xr.Dataset, new: Any, *, average: bool = False) -> xr.Datase
 def _in_order(table: Table, fit: Fit) -> Integers:
     """The known classes by name, and then the others, the heaviest first."""
     borne = np.full(fit.k, -1) if table.known is None else fit.estimates[-1].parameters[0]
-    # Rounding error must not order classes of one size.
-    return np.lexsort((-fit.weight.round(9), np.where(borne < 0, np.inf, borne)))
+    # Neither rounding error nor the path of the search may order classes of one size, so a parameter does.
+    first = fit.estimates[0].parameters[0].reshape(fit.k, -1)[:, 0] if fit.estimates else fit.weight
+    return np.lexsort((first.round(9), -fit.weight.round(9), np.where(borne < 0, np.inf, borne)))
 
 
 def _alike(a: Integers, b: Integers) -> bool:

@@ -129,7 +129,7 @@ class Rows:
     asides: tuple[Aside, ...] = ()
     shape: Shape = PLAIN
     known: tuple[str, ...] = ()
-    shapes: bool = True
+    shapes: bool = False
 
     @property
     def n_shapes(self) -> int:
@@ -168,13 +168,17 @@ class Rows:
 
 
 def read_rows(
-    data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None, shapes: bool = True
+    data: Any,
+    types: Any = None,
+    accuracy: Any = None,
+    weights: Any = None,
+    known: Any = None,
+    shapes: bool = False,
+    covariance: str = "auto",
 ) -> Rows:
     """Check and type a table. ``weights`` and ``known`` may each name one of its columns."""
     if isinstance(data, Rows):
         return data
-    if not isinstance(shapes, bool | np.bool_):
-        raise TypeError(f"shapes must be True or False, not {shapes!r}.")
     frame = as_frame(data)
     names, ignored = column_names(frame), list[str]()
 
@@ -188,7 +192,8 @@ def read_rows(
 
     weights = _check_weights(values_of("weights", weights), len(frame))
     places, known = _check_known(values_of("known", known), frame.index, weights)
-    table, left_out = read_table(frame, weights, types, accuracy, ignored)
+    correlated = not check_choice("covariance", covariance, ("auto", *FORMS)).endswith("diagonal")
+    table, left_out = read_table(frame, weights, types, accuracy, ignored, bool(shapes), correlated)
     table = replace(table, known=places)
     first, group = _group_equal(table)
     total = np.bincount(group + 1, table.weights)[1:].astype(float)

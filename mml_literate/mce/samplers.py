@@ -50,9 +50,10 @@ class Sampler:
         exact: bool = False,
         rng: Any = None,
         known: Any = None,
-        shapes: bool = True,
+        shapes: bool = False,
+        covariance: str = "auto",
     ) -> None:
-        self._rows = read_rows(data, types, accuracy, weights, known, shapes)
+        self._rows = read_rows(data, types, accuracy, weights, known, shapes, covariance)
         self._rng, self.exact = check_rng(rng), exact
 
 # %% ../../nbs/mce/04_samplers.ipynb #55c90ce6
@@ -116,11 +117,12 @@ class Ensemble(Sampler, JumpingChains):
         covariance: str = "auto",
         **options: Any,
     ) -> None:
-        Sampler.__init__(self, data, **options)
+        shapes = covariance == "auto" or max_classes is None
+        Sampler.__init__(self, data, covariance=covariance, **({"shapes": shapes} | options))
         self._forms, orders = self._rows.forms(covariance), self._rows.orders(max_classes, min_classes)
         covariance = self._forms[0]
         found, needed = [], len(self._forms) > 1 or max_classes is None
-        if needed or (options.get("shapes") and self._rows.table.n_gaussian):
+        if needed or self._rows.n_shapes > 1:
             found = search_columns(
                 self._rows.distinct, self._forms, orders, self._rng, lambda amount: None, self._rows.shapes
             )

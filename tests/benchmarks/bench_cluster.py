@@ -73,7 +73,7 @@ def false_classes():
 def shapes():
     def right(name, make, allowed, seeds=10):
         tables = (make(np.random.default_rng(seed))[0] for seed in range(seeds))
-        found = [cluster(x, shapes=True, rng=seed).n_classes.item() for seed, x in enumerate(tables)]
+        found = [cluster(x, rng=seed).n_classes.item() for seed, x in enumerate(tables)]
         report(f"{name}: seeds with the right k", sum(k in allowed for k in found), f"of {seeds}", ">= 80%")
 
     for d in (50, 100, 101):
@@ -118,7 +118,7 @@ def labelled(folder):
         report(f"{path.stem}: {found}; seeds differ by {spread:.0f} nits", "{:.2f}, {:.2f}".format(*scores[-1]))
     if not scores:
         raise SystemExit(f"{folder} holds no CSV file.")
-    report("Mean adjusted Rand index of the classes", np.mean(scores, axis=0)[0], target=">= 0.47")
+    report("Mean adjusted Rand index of the classes", np.mean(scores, axis=0)[0], target=">= 0.52")
     report("  and of the groups", np.mean(scores, axis=0)[1], target=">= 0.43")
     report("Tables on which five seeds end within 10 nits", int(steady), f"of {len(scores)}", ">= 15 of 18")
 

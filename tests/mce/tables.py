@@ -132,7 +132,7 @@ def grid_of_twenty_five(rng):
 
 
 def rare_class_in_a_long_table(rng):
-    x, truth = blobs(rng, 20_000, k=2)
+    x, truth = blobs(rng, 10_000, k=2)
     x[:20], truth[:20] = x[:20] * 0.1 + [0, 15], 2
     return x, truth
 

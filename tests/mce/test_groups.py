@@ -28,7 +28,7 @@ def little_shaking():
 @pytest.mark.parametrize("cloud", CLOUDS, ids=lambda cloud: cloud.__name__)
 def test_one_cloud_is_one_group_and_two_are_two(cloud):
     rng = np.random.default_rng(0)
-    result = mml.cluster(cloud(rng, 500), rng=0)
+    result = mml.cluster(cloud(rng, 500), shapes=False, rng=0)
     assert result.n_classes > 1 and result.n_groups == 1
     x, truth = two(cloud, rng, 500)
     result = mml.cluster(x, rng=0)

@@ -29,7 +29,8 @@ def result():
 @pytest.mark.parametrize("covariance", ["shared_diagonal", "diagonal", "shared_full", "full"])
 def test_lengths_and_memberships_against_scipy(covariance):
     step = 1e-4
-    result = mml.cluster(FRAME, covariance=covariance, accuracy=dict.fromkeys(FRAME.columns[[0, 1, 2, 4]], step), rng=0)
+    accuracy = dict.fromkeys(FRAME.columns[[0, 1, 2, 4]], step)
+    result = mml.cluster(FRAME, covariance=covariance, accuracy=accuracy, shapes=False, rng=0)
     joint = log_densities(result, FRAME)
     assert np.allclose(result.membership, softmax(joint, axis=1), atol=1e-6)
     assert np.allclose(result.log_density, logsumexp(joint, axis=1), atol=1e-6)

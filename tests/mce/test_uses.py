@@ -59,7 +59,7 @@ def test_states_come_back_as_they_were_given(states):
 @pytest.mark.parametrize("maker", [lognormals, students])
 def test_drawn_rows_have_the_shape_of_the_data(maker):
     x = maker(np.random.default_rng(0), 1500)[0]
-    result = mml.cluster(x, n_classes=1, shapes=True)
+    result = mml.cluster(x, n_classes=1)
     drawn = result.mml.sample(20_000, rng=0)
     assert drawn.equals(result.mml.sample(20_000, rng=0))
     assert all(stats.ks_2samp(ours, theirs).statistic < 0.035 for ours, theirs in zip(drawn.values.T, x.T, strict=True))
@@ -129,3 +129,10 @@ def test_an_estimator_fitted_on_an_array_predicts_on_a_frame():
     assert np.array_equal(model.result_.mml.predict(PLAIN).label, KIND)
     rows, label = model.sample(40)
     assert np.array_equal(model.predict(rows.to_numpy()), label)
+
+
+def test_draws_from_a_bent_t_stay_near_the_data():
+    x = np.exp(np.random.default_rng(0).standard_t(2, 400).clip(-20, 20) / 4)
+    result = mml.cluster(x, n_classes=1)
+    assert "power" in result and result.degrees_of_freedom < 4
+    assert result.mml.sample(20_000, rng=0).max().item() == pytest.approx(2 * x.max() - x.min())

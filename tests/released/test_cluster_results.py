@@ -24,4 +24,4 @@ def test_the_call_still_gives_its_variables_and_no_longer_a_message(name):
     (data, options), saved = CASES[name], xr.load_dataset(SAVED / f"cluster-{name}.nc")
     result = mml.cluster(data, rng=0, **options)
     assert {each for each in saved.variables if not each.startswith("bin_")} <= {*result.variables}
-    assert result.message_length < saved.message_length + 0.01
+    assert result.message_length < saved.message_length + np.log(2) + 0.01  # One bit now says if there is a shape.

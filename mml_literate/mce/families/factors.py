@@ -15,6 +15,7 @@ import numpy as np
 
 from ...core.lengths import Floats
 from .base import LOG_2PI, Attribute, Estimate
+from .correlated_rows import add_products
 from .gaussian import Gaussians
 
 # %% ../../../nbs/mce/families/15_factors.ipynb #31bd7295
@@ -107,12 +108,11 @@ class FactorGaussians(Gaussians):
         products = (loading[:, :, None] * pull[:, None]).reshape(len(pull), q * q)
         return pull, np.eye(q) + (self.present.T @ products).reshape(len(self._rows), q, q)
 
-    def _scatter(self, share: Floats, previous: Estimate | None) -> tuple[Floats, _Scatter]:
-        """The classes' means, and the covariance about them."""
-        centre, weights = previous.parameters[0] if previous else self._means(share), share.sum(axis=0)
+    def _deviations(self, share: Floats, centre: Floats, previous: Estimate | None) -> tuple[Floats, Floats, Floats]:
+        """How far the means are from the centres; weighted deviations from those; and what gaps add to the squares."""
+        weights, unsure = share.sum(axis=0), np.zeros(len(self.x))
         j, i = np.nonzero(share > _NEGLIGIBLE * np.minimum(weights, share.max(axis=1, keepdims=True)))
-        r, own, n = self._rows[i] - centre[j], share[j, i], float(weights.sum())
-        extra = self.rounding * n + (0 if self.blur is None else self.blur @ weights)
+        r, own = self._rows[i] - centre[j], share[j, i]
         if self._gaps:
             gap, absent = np.isnan(r), ~self.present * weights
             r[gap] = 0
@@ -120,20 +120,40 @@ class FactorGaussians(Gaussians):
                 loading, (pull, inner) = previous.parameters[2], self._inner(previous.parameters, True)
                 doubt = np.linalg.inv(inner)
                 r += gap * (np.einsum("ifg,ig->if", doubt[i], r @ pull) @ loading.T)
-                extra += np.einsum("afg,af,ag->a", np.tensordot(absent, doubt, 1), loading, loading)
+                unsure += np.einsum("afg,af,ag->a", np.tensordot(absent, doubt, 1), loading, loading)
             known = np.maximum(self.present @ weights, 1)
-            extra += absent.sum(axis=1) * (previous.parameters[1][0] if previous else own @ r**2 / known)
+            unsure += absent.sum(axis=1) * (previous.parameters[1][0] if previous else own @ r**2 / known)
         members = (j == np.arange(len(share))[:, None]) * own
         shift = members @ r / np.maximum(members.sum(axis=1, keepdims=True), 1e-300)
-        freedom = max(n - self.prior * len(share), 1)
         r -= shift[j]
-        r *= np.sqrt(own / freedom)[:, None]
-        variance = np.einsum("ia,ia->a", r, r) + extra / freedom
-        if len(r) > 4 * len(variance) and len(variance) <= 100:  # A square root of the same matrix, with fewer rows.
-            sd = np.sqrt(variance)
-            values, axes = np.linalg.eigh(r.T @ r / sd / sd[:, None])
+        r *= np.sqrt(own)[:, None]
+        return shift, r, unsure
+
+    def _products_about(self, share: Floats, centre: Floats) -> tuple[Floats, Floats]:
+        """For rows with no gaps: how far the means are from the centres, and the sums of products about the means."""
+        k, d = centre.shape
+        moments = np.zeros((k, 3 + d, d))
+        add_products(self.x, None, centre, np.empty((0, d, d)), np.zeros((d, d)), np.ascontiguousarray(share), moments)
+        shift = moments[:, 1] / np.maximum(moments[:, 2, :1], 1e-300)
+        return shift, moments[:, 3:].sum(axis=0) - shift.T @ moments[:, 1]
+
+    def _scatter(self, share: Floats, previous: Estimate | None) -> tuple[Floats, _Scatter]:
+        """The classes' means, and the covariance about them."""
+        centre, weights = previous.parameters[0] if previous else self._means(share), share.sum(axis=0)
+        extra = self.rounding * weights.sum() + (0 if self.blur is None else self.blur @ weights)
+        long = len(weights) > 4 * len(extra) and len(extra) <= 100
+        if long and not self._gaps:
+            shift, products = self._products_about(share, centre)
+        else:
+            shift, r, unsure = self._deviations(share, centre, previous)
+            extra, products = extra + unsure, r.T @ r if long else np.empty(0)
+        if long:  # A square root of the same matrix, with fewer rows.
+            sd = np.sqrt(np.maximum(products.diagonal(), 0) + extra)
+            values, axes = np.linalg.eigh(products / sd / sd[:, None])
             r = np.sqrt(np.maximum(values, 0))[:, None] * axes.T * sd
-        return centre + shift, _Scatter(r, extra / freedom, variance, freedom)
+        freedom = max(float(weights.sum()) - self.prior * len(share), 1)
+        variance = (np.einsum("ia,ia->a", r, r) + extra) / freedom
+        return centre + shift, _Scatter(r / math.sqrt(freedom), extra / freedom, variance, freedom)
 
     def _cost_of_means(self, mean: Floats, counts: Floats, noise: Floats, log_determinant: float) -> float:
         """``counts`` has the values of each attribute in each class."""

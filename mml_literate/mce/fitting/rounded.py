@@ -71,7 +71,7 @@ def _least_length(table: Table) -> float:
     forms = ["diagonal"] if table.n_gaussian < 2 else ["factor"]
     orders, rng = range(1, min(_MOST_CLASSES, len(table.weights)) + 1), np.random.default_rng(0)
     one = reshaped(table, Model(table, forms[0]).improve(table.weights[None], 10, 0.05), tails=False)
-    fits = search(table, forms, orders, rng, lambda amount: None)
+    fits = search(table.shaped(one.shape), forms, orders, rng, lambda amount: None)
     return min(length_by_cells(table, fit) for fit in [one, *(fit for fit in fits if fit.k <= shortest(fits).k)])
 
 

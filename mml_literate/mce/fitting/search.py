@@ -14,7 +14,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from ...core.running import thread_map
 from ..families.factors import FactorGaussians
-from .mixture import Fit, Model, Table, is_shared, normalise, shortest
+from .mixture import Fit, Model, Shape, Table, is_shared, normalise, shortest
 from .starts import k_means, nearest, splits
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #d520a42a
@@ -84,10 +84,10 @@ def _fewer(model: Model, fit: Fit) -> Iterator[Floats]:
 
 # %% ../../../nbs/mce/fitting/03_search.ipynb #9ab01952
 class _Ladder:
-    def __init__(self, table: Table, sketch: Table, form: str, rng: np.random.Generator) -> None:
-        self.model, self.rng = Model(table, form), rng
-        self.sketch = self.model if sketch is table else Model(sketch, form)
-        self.fits = {1: self.model.improve(table.weights[None])}
+    def __init__(self, table: Table, sketch: Table, form: str, shape: Shape, rng: np.random.Generator) -> None:
+        self.model, self.rng, self.kind = Model(table.shaped(shape), form), rng, (form, shape)
+        self.sketch = self.model if sketch is table else Model(sketch.shaped(shape), form)
+        self.fits = {1: self.model.improve(table.weights[None], 30, 0.02)}
 
     def try_starts(self, starts: Iterable[Floats], to_beat: float) -> None:
         """Keep the best that comes of the starts, which are shares of the sketch's rows."""
@@ -133,7 +133,7 @@ def _climb(ladders: list[_Ladder], k: int, to_beat: float, threaded: bool) -> No
 # %% ../../../nbs/mce/fitting/03_search.ipynb #d06e08cf
 def _revisit(ladders: list[_Ladder], best: Fit, threaded: bool) -> None:
     k, to_beat = best.k, best.length
-    leader, *others = sorted(ladders, key=lambda ladder: ladder.model.form != best.form)
+    leader, *others = sorted(ladders, key=lambda ladder: ladder.kind != (best.form, best.shape))
     for rung in range(max(k - 1, 2), k + 2):
         leader.try_starts([other.shares(rung) for other in others if rung in other.fits], to_beat)
     lent = leader.shares(k)
@@ -157,24 +157,31 @@ def search(
     rival: Fit | None = None,
     rounds: int = 1000,
     enough: Callable[[Fit], bool] = lambda fit: False,
+    guess: Shape | None = None,
 ) -> list[Fit]:
     """The best fit found for each form and each number of classes that was tried among ``orders``.
 
     ``advance`` is told of progress, in amounts that sum to at most 1. A ``known`` fit is revisited, with no climb.
     The climb stops when it cannot hope to beat a ``rival`` from another search. ``rounds`` caps the revisits,
-    and they also end at a fit that is ``enough``.
+    and they also end at a fit that is ``enough``. Ladders with the shape ``guess`` climb too, for as long as they lead.
     """
     sketch = sketch_of(table, rng) if orders[-1] < _SKETCH / 4 else table
     # A shared form has fewer local optima, so it scouts for its unshared form even when it may not be chosen.
     scouts = [f"shared_{form}" for form in forms if table.n_gaussian and not is_shared(form)]
-    ladders = [_Ladder(table, sketch, form, rng.spawn(1)[0]) for form in dict.fromkeys([*forms, *scouts])]
+    kinds = dict.fromkeys((form, shape) for shape in (table.shape, guess or table.shape) for form in [*forms, *scouts])
+    ladders = {kind: _Ladder(table, sketch, *kind, rng.spawn(1)[0]) for kind in kinds}
     threaded = table.values.size > 50_000
 
     def found() -> list[Fit]:
-        return [fit for ladder in ladders for fit in ladder.fits.values() if fit.k in orders and fit.form in forms]
+        fits = (fit for ladder in ladders.values() for fit in ladder.fits.values())
+        return [fit for fit in fits if fit.k in orders and fit.form in forms]
 
-    climbing = ladders
+    # With a row for each of its parameters a shared full covariance finds the same classes as factors, and sooner.
+    spared = "shared_full" in forms and math.comb(table.n_gaussian + 1, 2) <= table.weights.sum()
+    climbing = [ladder for (form, _), ladder in ladders.items() if not (spared and form == "factor")]
     for k in range(1, 1 if known else orders[-1]):
+        if shortest([ladder.fits[k] for ladder in climbing]).shape == table.shape:
+            climbing = [ladder for ladder in climbing if ladder.kind[1] == table.shape]
         if k >= orders[0]:
             best = shortest(found())
             climbing = [ladder for ladder in climbing if ladder.promising(k, best, rival)]
@@ -183,8 +190,8 @@ def search(
         _climb(climbing, k, best.length if k >= orders[0] else math.inf, threaded)
         advance(0.9 * 12 / ((k + 11) * (k + 12)))
     if known:
-        ladders[forms.index(known.form)].keep(known)
-    revisited = ladders
+        ladders[known.form, table.shape].keep(known)
+    revisited = [ladder for ladder in ladders.values() if ladder.kind[1] == shortest(found()).shape]
     for _ in range(rounds if orders[-1] > 1 else 0):
         if (best := shortest(found())).length > (rival.length + rival.cost / rival.k if rival else math.inf):
             return found()
@@ -194,6 +201,6 @@ def search(
         if shortest(found()).length >= best.length - 0.5 or enough(shortest(found())):
             break
     best = shortest(found())
-    leader = ladders[forms.index(best.form)]
+    leader = ladders[best.form, best.shape]
     leader.keep(leader.model.improve(best, 1000, 1e-4))
     return found()

@@ -159,7 +159,7 @@ def reshaped(table: Table, fit: Fit, to_beat: float = math.inf, tails: bool = Tr
     return fit
 
 # %% ../../../nbs/mce/fitting/07_shapes.ipynb #89194535
-_MARKED = 0.1  # Nits saved for each row, above which a shape is searched first.
+_MARKED = 0.1  # Nits saved for each row, above which a single class's shape joins the first search.
 
 
 def _rungs(fits: Sequence[Fit], best: Fit) -> list[Fit]:
@@ -174,13 +174,11 @@ def _rungs(fits: Sequence[Fit], best: Fit) -> list[Fit]:
 def first_search(
     table: Table, forms: Sequence[str], orders: range, rng: np.random.Generator, advance: Callable[[float], None]
 ) -> list[Fit]:
-    """As `search`; and before it a search with the shape of a single class, if that saves much."""
+    """As `search`, with ladders too for the shape of a single class, if that saves much."""
     plain = shortest([Model(table, form).improve(table.weights[None], 5, 0.05) for form in forms])
     marked = plain.length - _MARKED * table.weights.sum()
-    if (one := reshaped(table, plain, marked)).length >= marked:
-        return search(table, forms, orders, rng, advance)
-    fits = search(table.shaped(one.shape), forms, orders, rng, advance)
-    return fits + search(table, forms, orders, rng, lambda amount: None, rival=shortest(fits))
+    one = reshaped(table, plain, marked)
+    return search(table, forms, orders, rng, advance, guess=one.shape if one.length < marked else None)
 
 
 def search_shapes(

@@ -22,6 +22,7 @@ import mml_literate as mml
 from mml_literate.io import cli
 from mml_literate.io.cli import command
 from mml_literate.io.cli.flags import in_flags, make_parser
+from tests.mce.shapes import lognormals
 
 GAUSSIAN, LEVEL = ("--family", "gaussian"), ("--family", "level")
 NILE = mml.datasets.nile().reset_index()
@@ -110,7 +111,8 @@ def test_cluster_keeps_the_order_of_the_rows(run, report):
     table.assign(kind=["ba"[labels[0]]] + [None] * (len(labels) - 2) + ["ba"[labels[-1]]]).to_csv("k.csv", index=False)
     named = report("cluster", "k.csv", "--column", "x,y", "--known", "KIND")["labels"]
     assert labels[0] != labels[-1] and named == [1 - label for label in labels]
-    assert "--shapes needs" in run("cluster", "k.csv", "--column", "x,y", "--shapes", "--method", "em")[2]
+    pd.DataFrame(lognormals(np.random.default_rng(0), 100, d=2)[0], columns=["a", "b"]).to_csv("a.csv", index=False)
+    assert max(report("cluster", "a.csv")["labels"]) == 0 < max(report("cluster", "a.csv", "--no-shapes")["labels"])
 
 
 def test_saved_results(run):

@@ -34,10 +34,10 @@ def test_noise_is_one_class(shape):
     assert mml.cluster(np.random.default_rng(0).normal(size=shape), rng=0).n_classes == 1
 
 
-def test_the_three_grapes_hold_nearly_all_the_wines():
+def test_the_three_grapes_are_the_classes_of_the_wines():
     wines, grapes = load_wine(return_X_y=True)
     result = mml.cluster(wines, rng=0)
-    assert (result.label < 3).mean() > 0.95 and adjusted_rand_score(grapes, result.label) > 0.85
+    assert result.n_classes == 3 and adjusted_rand_score(grapes, result.label) > 0.85
 
 
 def test_real_tables():

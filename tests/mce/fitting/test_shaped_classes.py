@@ -1,7 +1,5 @@
 """Skewed, heavy-tailed, wide and coarse classes are not split. The benchmark runs ten seeds, and longer tables."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,27 +8,24 @@ from sklearn.metrics import adjusted_rand_score
 
 import mml_literate as mml
 from mml_literate.mce.rows import read_rows
-from tests.mce.shapes import counts, lognormals, students, three_factors
-
-shaped = partial(mml.cluster, shapes=True)
+from tests.mce.shapes import counts, lognormals, ratings, students, three_factors
 
 
 @pytest.mark.parametrize(("maker", "variable"), [(lognormals, "power"), (students, "degrees_of_freedom")])
 def test_each_cloud_is_one_class(maker, variable):
     x, truth = maker(np.random.default_rng(0), 500, 2)
-    result = shaped(x, rng=0)
+    result = mml.cluster(x, rng=0)
     assert result.n_classes == 2 and adjusted_rand_score(truth, result.label) > 0.95
     assert {"power", "degrees_of_freedom"} & set(result) == {variable}
     by_class = pd.DataFrame(x).groupby(result.label.values)
     assert np.allclose(result.mu, by_class.mean(), atol=0.2) and np.allclose(result.sigma, by_class.std(), rtol=0.15)
 
 
-def test_shapes_are_fitted_only_on_request():
+def test_shapes_can_be_forbidden_and_the_baselines_have_none():
     x = lognormals(np.random.default_rng(0), 200, 1, 2)[0]
-    plain, bent = mml.cluster(x, rng=0), mml.mce.MMLMixture(shapes=True, random_state=0).fit(x).result_
-    assert plain.n_classes > 1 and "location" not in plain and bent.n_classes == 1 and bent.attrs["shapes"]
-    with pytest.raises(ValueError, match="shapes=True needs"):
-        shaped(x, method="em")
+    plain = mml.mce.MMLMixture(shapes=False, random_state=0).fit(x).result_
+    assert plain.n_classes > 1 and "location" not in plain and not plain.attrs["shapes"]
+    assert mml.cluster(x, rng=0).n_classes == 1 and "location" not in mml.cluster(x, method="em", n_classes=1)
     with pytest.raises(TypeError, match="True or False"):
         mml.cluster(x, shapes="no")
 
@@ -45,9 +40,15 @@ def test_factors_are_no_classes_and_classes_are_no_factors(k):
 
 def test_counts_that_follow_a_trait_are_numbers():
     x = counts(np.random.default_rng(0), 400)[0]
-    result = shaped(x, rng=0)
+    result = mml.cluster(x, rng=0)
     assert result.n_classes <= 2 and set(result.column_type.values) == {"gaussian"}
     assert set(read_rows(x, types="poisson", shapes=True).columns.values()) == {"poisson"}
+
+
+def test_ratings_stay_states_if_they_may_not_correlate():
+    x = ratings(np.random.default_rng(0), 300, 4.2)[0][:, :4]
+    kinds = [set(read_rows(x, shapes=True, covariance=form).columns.values()) for form in ("auto", "diagonal")]
+    assert kinds == [{"gaussian"}, {"multistate"}]
 
 
 def test_chance_makes_no_angle_and_amounts_are_no_counts():
@@ -58,7 +59,7 @@ def test_chance_makes_no_angle_and_amounts_are_no_counts():
 
 def test_a_shape_depends_on_no_unit_origin_or_sign():
     x = lognormals(np.random.default_rng(1), 300, 2, 2)[0].round(2)
-    plain, moved = shaped(x, rng=0), shaped(x * [-1e6, 1] + [0, 5000], rng=0)
+    plain, moved = mml.cluster(x, rng=0), mml.cluster(x * [-1e6, 1] + [0, 5000], rng=0)
     assert adjusted_rand_score(plain.label, moved.label) == 1
     assert moved.message_length.item() == pytest.approx(plain.message_length.item(), abs=0.05)
 
@@ -66,7 +67,7 @@ def test_a_shape_depends_on_no_unit_origin_or_sign():
 def test_weights_are_repeats_under_a_shape():
     x = (4 * lognormals(np.random.default_rng(0), 1000, 1, 2)[0] + 11).round()
     rows, times = np.unique(x, axis=0, return_counts=True)
-    repeated, weighted = shaped(x, rng=0), shaped(rows, weights=times, rng=0)
+    repeated, weighted = mml.cluster(x, rng=0), mml.cluster(rows, weights=times, rng=0)
     names = ["message_length", "mu", "sigma", "power", "power_origin"]
     xr.testing.assert_allclose(repeated[names], weighted[names])
 
@@ -82,7 +83,7 @@ def everything():
 
 def test_a_saved_shape_gives_the_rows_their_lengths(everything, tmp_path):
     frame, truth = everything
-    result = shaped(frame, covariance="shared_full", n_classes=2, rng=0)
+    result = mml.cluster(frame, covariance="shared_full", n_classes=2, rng=0)
     assert list(result.bent) == ["b"] and list(result.has_tails) == [True] * 4 + [False]
     assert adjusted_rand_score(truth, result.label) > 0.9 and list(result.column_matters) == list(result.has_tails)
     rows = -result.log_density.sum() - np.log(result.accuracy.values) @ frame.count().values
@@ -98,7 +99,7 @@ def test_a_saved_shape_gives_the_rows_their_lengths(everything, tmp_path):
 def test_the_chains_keep_the_shape(everything):
     frame, truth = everything
     options = {"method": "mce", "schedule": mml.mce.Schedule(start=1, sweeps=5), "n_draws": 8, "max_classes": 3}
-    result = shaped(frame, covariance="factor", **options, rng=0)
+    result = mml.cluster(frame, covariance="factor", **options, rng=0)
     assert result.n_classes == 2 and result.order_probability.sel(order=2) > 0.5 and "power" in result
     averaged = result.mml.predict(frame, average=True)
     assert adjusted_rand_score(truth, averaged.label) > 0.9
@@ -107,10 +108,10 @@ def test_the_chains_keep_the_shape(everything):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_a_few_rows_of_noise_have_no_shape(seed):
-    result = shaped(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
+    result = mml.cluster(np.random.default_rng(seed).normal(size=(4, 10)), rng=0)
     assert result.n_classes == 1 and "location" not in result
 
 
 def test_one_column_of_whole_amounts_is_one_class():
-    result = shaped((30 * np.random.default_rng(0).lognormal(0, 0.6, 2000)).round(), rng=0)
+    result = mml.cluster((30 * np.random.default_rng(0).lognormal(0, 0.6, 2000)).round(), rng=0)
     assert result.n_classes == 1 and result.power.item() == 0 and abs(result.power_origin.item()) < 3
