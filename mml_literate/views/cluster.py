@@ -123,7 +123,10 @@ def _draw_classes(result: xr.Dataset, ax: "Axes", x: Any, y: Any) -> None:
     colours, grouped = _colours(result), 1 < int(result["n_groups"]) < k
     for j, share in enumerate(row_shares(result)):
         rows, group = np.flatnonzero(label == j), f", group {result['class_group'].values[j]}" * grouped
-        style: dict[str, Any] = {"color": colours[j], "label": f"{j} ({share:.0%}){group}"}
+        style: dict[str, Any] = {
+            "color": colours[j],
+            "label": f"{j} ({'<1%' if 0 < share < 0.005 else format(share, '.0%')}){group}",
+        }
         if len(names) < 2:
             counts = np.histogram(values[rows], edges)[0]
             ax.stairs(counts, edges, fill=True, alpha=0.6, **style)

@@ -13,7 +13,7 @@ import xarray as xr
 from ..mce.asides import columns_that_matter
 from ..mce.fitting.restarts import AGREEING
 from ..mce.groups import with_groups
-from .cluster_summary import summary
+from .cluster_summary import spoken, summary
 from .words import chance, counted, listed
 
 # %% ../../nbs/views/16_cluster_sentences.ipynb #da5de3a1
@@ -47,7 +47,7 @@ def _headline(result: xr.Dataset) -> list[str]:
 _MOST = 8
 
 
-def _each(result: xr.Dataset, table: pd.DataFrame, names: list[str], things: str) -> list[str]:
+def _each(result: xr.Dataset, table: pd.DataFrame, names: list[str], things: str, count: int) -> list[str]:
     n, total = result["label"].size, result["n_counted"].item()
     told = []
     for name, row in zip(names, table.iloc[:_MOST].itertuples(), strict=False):
@@ -55,7 +55,7 @@ def _each(result: xr.Dataset, table: pd.DataFrame, names: list[str], things: str
         held = f"{counted(row.rows, 'row')} ({chance(share) if 0 < share < 1 else f'{share:.0%}'})"
         held += f" and {row.weight:.0%} of the weight" * (total > n or total % 1 > 0)
         told.append(f"{name} holds {held}, set apart by: {row.sets_apart}.")
-    return told + [f"The summary has all {len(table):,} {things}."] * (len(table) > _MOST)
+    return told + [f"The summary has all {count:,} {things}."] * (len(table) > _MOST)
 
 
 def _shape(result: xr.Dataset) -> list[str]:
@@ -76,14 +76,15 @@ def sentences(result: xr.Dataset) -> list[str]:
     told, count = _headline(result), int(result["n_classes"])
     if count == 1:
         return told + _shape(result)
-    if 1 < int(result["n_groups"]) < count:
-        groups = summary(result, by="group")
-        members = [own.split(", ") for own in groups["classes"]]
-        names = [f"Group {g} (class{'es' * (len(own) > 1)} {listed(own)})" for g, own in enumerate(members)]
-        told += _each(result, groups, names, "groups")
     known = result["known_class"].values if "known_class" in result else [""] * count
-    names = [f"Class {j}" + f" ({name})" * (name not in ("", str(j))) for j, name in enumerate(known)]
-    told += _each(result, summary(result).iloc[:, :3], names, "classes")
-    matter = columns_that_matter(result)
-    idle = [str(name) for name in result["column"].values if name not in matter]
+    names = [f"{j}" + f" ({name})" * (name not in ("", str(j))) for j, name in enumerate(known)]
+    group, untold = result["class_group"].values, np.arange(count)
+    if 1 < int(result["n_groups"]) < count:
+        members = [[names[j] for j in np.flatnonzero(group == g)] for g in range(int(result["n_groups"]))]
+        groups = [f"Group {g} (class{'es' * (len(own) > 1)} {listed(own)})" for g, own in enumerate(members)]
+        told += _each(result, summary(result, by="group"), groups, "groups", len(groups))
+        untold = np.flatnonzero(np.bincount(group)[group] > 1)  # A class that is a whole group needs no second line.
+    told += _each(result, summary(result).iloc[untold, :3], [f"Class {names[j]}" for j in untold], "classes", count)
+    matter, used = columns_that_matter(result), result["column"].values[result["column_scale"].values > 0]
+    idle = [spoken(name) for name in used if name not in matter]
     return told + [f"The classes do not differ in {listed(idle)}."] * bool(idle) + _shape(result)

@@ -25,7 +25,7 @@ def uneven():
 
 def test_shares_agree_with_counts(uneven):
     pairs = re.findall(r"(\d+) rows \((\d+)%\)", repr(uneven.mml))
-    assert len(pairs) == 5 and all(round(100 * int(rows) / 162) == int(share) for rows, share in pairs)
+    assert len(pairs) == 4 and all(round(100 * int(rows) / 162) == int(share) for rows, share in pairs)
     assert np.allclose(uneven.mml.summary().share, uneven.mml.summary().rows / 162)
     assert uneven.mml.plot(Figure()).get_legend().get_texts()[2].get_text().startswith("2 (1%)")
 
@@ -36,7 +36,14 @@ def test_groups_lead_and_place_comes_before_spread(uneven):
     assert told[1].startswith("Group 0 (classes 0 and 1) holds 160 rows (99%), set apart by: low ")
     near = mml.cluster(uneven.observed.to_pandas()[:160], n_classes=2, covariance="diagonal", rng=0)
     (wide,) = (text for text in near.mml.summary().sets_apart if text.startswith("low a"))
-    assert "; varied b, sd" in wide
+    assert "; varied b (sd " in wide
+
+
+def test_a_column_that_was_left_out_is_not_called_idle_and_a_number_is_called_a_column():
+    rng, kind = np.random.default_rng(0), np.arange(100) % 2
+    frame = pd.DataFrame(rng.normal(size=(100, 2)) + np.outer(kind, [8, 0])).assign(kind=kind)
+    told = mml.cluster(frame, known="kind", n_classes=2, rng=0).mml.sentences()
+    assert "by: low column 0 (" in told[1] and told[3] == "The classes do not differ in column 1."
 
 
 def test_no_odds_are_given_when_the_starts_disagree():
