@@ -25,8 +25,9 @@ from .controls import Entry, folded, look, menu, offer_several, reveal
 from .expressions import Expression, imported
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
-_UNSAID = {"period": "auto", "only": "", "exposure": "", "trials": "", "covariates": ()}
-_NAMING = ("exposure", "trials", "covariates")
+_UNSAID = {"period": "auto", "only": "", "exposure": "", "trials": "", "errors": "", "covariates": ()}
+_UNSAID |= {"scale": "auto", "joined": "auto"}
+_NAMING = ("exposure", "trials", "errors", "covariates")
 
 
 class Questions:
@@ -38,6 +39,12 @@ class Questions:
             "min_change": Entry("least change", "any; or 5, 10%"),
             "only": menu("changes of", [("any kind", ""), ("level", "level"), ("spread", "spread")], ""),
             "known_cuts": Entry("known cuts", "labels, as 1970; 1985", several=True),
+            "scale": menu(
+                "scale", [("the best", "auto"), ("linear", "linear"), ("square root", "sqrt"), ("log", "log")], "auto"
+            ),
+            "joined": menu("lines meet", [("if that is shorter", "auto"), ("always", True), ("never", False)], "auto"),
+            "holidays": Entry("holidays", "a country, as US; or dates"),
+            "errors": menu("errors", [("none", "")], ""),
             "exposure": menu("exposure", [("none", "")], ""),
             "trials": menu("trials", [("none", "")], ""),
             "covariates": widgets.SelectMultiple(rows=3, **look("covariates")),
@@ -52,7 +59,7 @@ class Questions:
             reveal(self.controls[name], len(names) > 1)
         if names != self.controls["covariates"].options:
             offer_several(self.controls["covariates"], names)
-            for name in _NAMING[:2]:
+            for name in _NAMING[:-1]:
                 self.controls[name].options = [("none", ""), *zip(names, names, strict=True)]
                 self.controls[name].index = 0
 
@@ -69,7 +76,7 @@ class Questions:
             items = list(options[name]) if several else [options[name]]
             if name in _NAMING and all(isinstance(each, str) and each in columns for each in items):
                 self.controls[name].value = items if name == "covariates" else items[0]
-            elif name == "only" and items[0] in ("level", "spread"):
+            elif name in ("only", "scale", "joined") and items[0] in [each for _, each in self.controls[name].options]:
                 self.controls[name].value = items[0]
             elif isinstance(self.controls[name], Entry) and all(
                 isinstance(each, str | int | float | None) for each in items
@@ -110,15 +117,17 @@ def data_of(result: xr.Dataset) -> Any:
             values = pd.Categorical.from_codes(codes, part["state"].values).remove_unused_categories()
         columns[name] = pd.Series(values, labels, name=name)
     if beside := Beside.stored(result):
-        columns |= dict(zip([*beside.per.split(), *beside.names], beside.values.T, strict=True))
+        columns |= dict(zip([*beside.single.split(), *beside.names], beside.values.T, strict=True))
     return pd.DataFrame(columns) if "column" in result.dims or beside else columns[name]
 
 
 def _asked_of(result: xr.Dataset) -> dict[str, Any]:
     """What the user knew or wanted, for the table of `data_of`."""
-    asked = {name: np.asarray(result.attrs[name]).item() for name in ("min_change", "only") if name in result.attrs}
-    with suppress(KeyError, ValueError, SyntaxError):  # A mapping is stored as its text.
-        asked["min_change"] = ast.literal_eval(asked["min_change"])
+    names = [name for name in ("min_change", "only", "scale", "joined", "holidays") if name in result.attrs]
+    asked = {name: np.asarray(result.attrs[name]).item() for name in names}
+    for name in names:
+        with suppress(ValueError, SyntaxError):  # A mapping, a list or a truth is stored as its text.
+            asked[name] = ast.literal_eval(asked[name])
     if result.attrs.get("period_given") == "None":
         asked["period"] = None
     if "cut_known" in result:
@@ -154,6 +163,8 @@ def same_model(result: xr.Dataset) -> dict[str, Any]:
     combined = np.isin(result["family"], FITTED).any() and result.sizes.get("rival", 1) > 1
     if (
         combined
+        or np.any(result.get("model_scale", "linear") != "linear")
+        or np.any(result.get("lines_meet", False))
         or "effect" in result
         or "rate_factor" in result
         or np.any(result["family"] == "spread")
@@ -173,7 +184,10 @@ def nearest_preset(result: xr.Dataset) -> dict[str, Any]:
     periods = np.unique(result.get(giving_way("period", result.attrs["dim"]), []))
     period = [float(f"{each:.6g}") for each in periods[~np.isnan(periods)]]
     outliers = True if result["outlier"].any() else None
-    return {"family": _by_column(result, "family"), "period": period or None, "outliers": outliers}
+    found = {"family": _by_column(result, "family"), "period": period or None, "outliers": outliers}
+    if np.any(result.get("model_scale", "linear") != "linear"):
+        found["scale"] = _by_column(result, "model_scale")
+    return found | ({"joined": True} if np.all(result.get("lines_meet", False)) else {})
 
 
 def with_cuts(result: xr.Dataset, cuts: list[int]) -> dict[str, Any]:
