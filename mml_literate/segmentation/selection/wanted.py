@@ -26,6 +26,7 @@ from ..parts.base import Candidate
 from ..parts.changing_season import own_waves
 from ..parts.counts import Growth
 from ..parts.covariates import own_coefficients
+from ..parts.holds import held_places
 from ..parts.scale import Scale
 from ..parts.season import Season
 from ..parts.terms import SharedTerm
@@ -91,7 +92,17 @@ def _fitted(winner: Candidate, observed: Signal, edges: Integers, options: Optio
     growth = part.values(winner.given, signal.rows) if (part := winner.get(Growth)) else None
     periods = season.periods if own.any() and (season := winner.get(Season)) else []
     waves, per = own_waves(periods, winner.given.clock.ticks[signal.rows]), observed.exposure is not None
-    frame = Frame(observed.values, repeating, growth, scale, any(term.log for term in terms), per, family.linked, waves)
+    frame = Frame(
+        observed.values,
+        repeating,
+        growth,
+        scale,
+        any(term.log for term in terms),
+        per,
+        family.linked,
+        held_places(winner),
+        waves,
+    )
     covariates = own_coefficients(winner, len(options.covariate_names))
     return Fitted(family.name, replace(signal, values=signal.values - own), level, edges, covariates, (), frame)
 
