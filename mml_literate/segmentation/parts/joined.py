@@ -27,15 +27,17 @@ _SMOOTH = 0.8  # A memory so long may be standing in for lines.
 
 
 def first_bends(candidate: Candidate) -> Integers | None:
-    """Where to start, if a closed form has slopes, a long memory, or two steps running in one direction."""
+    """Where to start, if a closed form has slopes, a long memory, or two steps of a rate in one direction."""
     if not candidate.noise.closed or candidate.noise.joined:
         return None
-    if (memory := candidate.get(Memory)) and memory.phi >= _SMOOTH and not candidate.cuts.size:
+    if (memory := candidate.get(Memory)) and memory.phi >= _SMOOTH and not candidate.get(Slope):
         return candidate.likely[:: 1 + candidate.likely.size // 12]
     if candidate.get(Slope) or candidate.get(Growth) or Scatter not in candidate.given.kinds:
         return candidate.cuts
     steps = (
-        np.diff(candidate.family.describe(candidate.signal, candidate.edges)["mu"]) if candidate.cuts.size > 1 else ()
+        np.diff(candidate.family.describe(candidate.signal, candidate.edges)["mu"])
+        if candidate.cuts.size > 1 and candidate.noise.counts
+        else ()
     )
     return candidate.cuts if np.any(np.diff(np.sign(steps)) == 0) else None
 
