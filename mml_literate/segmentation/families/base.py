@@ -39,7 +39,9 @@ class Signal:
     """One column of a series. ``values`` has NaN for missing, and for a category holds positions in ``states``.
 
     ``time`` is the index as numbers, and ``rows`` the position of each value in the user's data. With an
-    ``exposure``, which may be a number of ``trials``, the values are counts for each unit of it.
+    ``exposure``, which may be a number of ``trials``, the values are counts for each unit of it. ``errors`` are
+    known standard errors. Values that have been through a scale have `widening` of their own, in ``widenings``. Once
+    a season has been taken out, ``ticks`` has the clock's.
     """
 
     values: Floats
@@ -53,6 +55,9 @@ class Signal:
     exposure: Floats | None = None
     trials: bool = False
     covariates: Floats | None = None
+    errors: Floats | None = None
+    widenings: Floats | None = None
+    ticks: Floats | None = None
 
     @classmethod
     def of(cls, values: Any, accuracy: float, **options: Any) -> Self:
@@ -63,9 +68,8 @@ class Signal:
     def take(self, places: slice | Integers) -> Self:
         """The signal at some of its places."""
         others = tuple(other[places] for other in self.others)
-        along: dict[str, Any] = {
-            name: getattr(self, name) for name in ("values", "time", "rows", "exposure", "covariates")
-        }
+        names = ("values", "time", "rows", "exposure", "covariates", "errors", "widenings", "ticks")
+        along: dict[str, Any] = {name: getattr(self, name) for name in names}
         along = {name: array if array is None else array[places] for name, array in along.items()}
         return replace(self, others=others, **along)
 
@@ -100,6 +104,8 @@ class Family:
         Rough nanoseconds for one segment's length, from which the time of an exact search is foreseen.
     coarse : bool
         Whether the fast search may use a coarser grid, since the lengths are dear, and only bounds.
+    linked : bool
+        Whether a segment's length depends on the other segments. `lengths` must then be given all of them.
     """
 
     name = ""
@@ -107,6 +113,7 @@ class Family:
     cautious = True
     effort = 40.0
     coarse = False
+    linked = False
 
     def prepare(self, signal: Signal) -> None:
         """See the whole column once, to check it and to set the prior's scale."""
@@ -158,6 +165,17 @@ class Family:
     def tempered(self, cells: Floats, times: float) -> Floats:
         """The summaries that there would be if each value counted ``times`` times."""
         return cells * times
+
+    def splitting(self, signal: Signal, edges: Integers, segment: int, places: Integers) -> Floats:
+        """What one more cut would add to the segments' lengths, at each of some places inside one of them."""
+        nodes, sides = (
+            np.concatenate([edges[[segment]], places, edges[[segment + 1]]]),
+            np.zeros((2, places.size + 1, 1)),
+        )
+        for backward, out in enumerate(sides):
+            cells = np.ascontiguousarray(self.cells(signal, nodes, bool(backward))[:: 1 - 2 * backward])
+            self.extend(np.zeros_like(cells[:1]), np.zeros(1, np.int64), cells, 0, out)
+        return sides[0, :-1, 0] + sides[1, -2::-1, 0] - sides[0, -1, 0]
 
     def memory(self) -> int:
         """How many of a segment's first values have a summary that depends on the segment before."""
@@ -282,6 +300,24 @@ class Model:
     @property
     def coarse(self) -> bool:
         return any(family.coarse for family in self.families)
+
+    @property
+    def linked(self) -> bool:
+        return any(family.linked for family in self.families)
+
+    def room(self, low: int, high: int) -> Integers:
+        """The places at which a cut may stand between two edges."""
+        first, last = self.padded(np.array([low, high])) + [self.min_size, -self.min_size]
+        return np.arange(max(first, low + 1), min(last + 1, high))
+
+    def splitting(self, edges: Integers, segment: int, places: Integers) -> Floats:
+        """`Family.splitting`, summed over the columns."""
+        columns, edges, places = (
+            zip(self.families, self.signals, strict=True),
+            self.rows_at(edges),
+            self.rows_at(places),
+        )
+        return np.sum([family.splitting(signal, edges, segment, places) for family, signal in columns], axis=0)
 
     @property
     def cautious(self) -> bool:
