@@ -25,7 +25,7 @@ from ..core.results import load_labels, make_result, store_labels
 from ..core.running import Progress, checkpoint, progress_bar, thread_map
 from .beside import Beside, beside_grid
 from .known import known_positions
-from .result import covariate_variables, fit_of, periods_of
+from .result import covariate_variables, fit_of, periods_of, ramp_rows, regime_rows
 from .search.programme import silent
 from .selection.all_columns import Segmenter
 from .selection.options import Options, setting_of
@@ -60,9 +60,13 @@ _OF_COVARIATES: dict[str, tuple[Any, Any, tuple[str, ...]]] = {
 
 def _variables(options: Options, names: Sequence[str], covariates: Sequence[str]) -> dict[str, Any]:
     """The variables of a grid. Those that its options could not fill are left out."""
-    terms = covariates or options.periods or any(setting_of(options.family, name, "auto") == "auto" for name in names)
+    families = [setting_of(options.family, name, "auto") for name in names]
+    terms = covariates or options.periods or "auto" in families
     terms = terms and options.criterion == "mml"
-    return _VARIABLES | (_OF_TERMS if terms else {}) | (_OF_COVARIATES if covariates else {})
+    recurs = options.forced or (options.recurring and options.family == "auto" and options.criterion == "mml")
+    found = _VARIABLES | ({"regime_label": (np.int8, -1, ("time",))} if recurs else {})
+    found |= {"ramp": (np.bool_, False, ("time", "column"))} if terms and "auto" in families else {}
+    return found | (_OF_TERMS if terms else {}) | (_OF_COVARIATES if covariates else {})
 
 
 def _column(name: str, values: NDArray[Any]) -> Column:
@@ -102,9 +106,11 @@ def _one_series(
         "method": segmentation.method,
         "family": [family.name for family in segmentation.model.families],
         "label": fit.label,
+        "regime_label": regime_rows(segmentation, fit),
         "cut_probability": fit.cut_probability,
         "fitted": fit.fitted.T,
         "outlier": fit.outlier.T,
+        "ramp": ramp_rows(series, segmentation).T,
         "seasonal": fit.seasonal.T,
         "period": [max(periods_of(winner), default=np.nan) for winner in segmentation.winners],
         "cut_saving": fit.saving.T,

@@ -29,6 +29,7 @@ from .families.dynamics import as_predictor
 from .families.exposure import Binomial, NegativeBinomial, Rate
 from .families.gaussian import Gaussian
 from .families.histogram import Histogram
+from .families.regimes import InRegimes, tie
 from .families.regression import Regression
 from .families.shared_noise import SharedNoise
 from .families.spread import Spread
@@ -85,7 +86,7 @@ def with_terms_of(part: xr.Dataset, level: Floats) -> Floats:
 
 def set_apart(part: xr.Dataset, signal: Signal) -> Signal:
     """The signal without its outliers and its held values."""
-    apart = part["outlier"].values | np.asarray(part.get("held", False))
+    apart = part["outlier"].values | np.asarray(part.get("held", False)) | np.asarray(part.get("ramp", False))
     return replace(signal, values=np.where(apart[signal.rows], np.nan, signal.values))
 
 
@@ -105,6 +106,8 @@ def _family(part: xr.Dataset, signal: Signal, own: dict[str, Family], criterion:
     called, settings = str(part["family"].item()), json.loads(str(part["family_settings"].item()))
     if criterion:
         return criterion.family(**settings)
+    if "transitions" in settings and called not in own:
+        return InRegimes(**settings)
     if called in own:
         return own[called]
     if called == "spread":
@@ -150,4 +153,4 @@ def model_of(result: xr.Dataset, family: Any = None, as_searched: bool = False) 
         model = in_blocks(model, allowed_cuts(index_clock(index, time).fresh, rows, np.array(held)))
     known = np.flatnonzero(result["cut_known"].values[rows]) if "cut_known" in result else np.empty(0, np.int64)
     open_ = result["cut_allowed"].values[rows] if as_searched and "cut_allowed" in result else None
-    return restricted(model, known, open_) if known.size or open_ is not None else model
+    return tie(restricted(model, known, open_) if known.size or open_ is not None else model)

@@ -30,6 +30,7 @@ from .result import label_result, with_metadata
 from .selection.all_columns import Segmenter, segment_by_mml
 from .selection.options import Options, by_column
 from .selection.presets import check_family
+from .selection.recurring import check_recurring
 from .selection.wanted import KINDS, read_change, segment_as_wanted
 from .series import index_time, make_series, with_index
 
@@ -77,6 +78,7 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
         given[name] = None if given[name] is None else check_count(name, given[name])
     options = Options(**given | {"family": by_column("family", given["family"], names)})
     check_family(options.family)
+    check_recurring(options, names)
     check_choice("method", options.method, ["auto", "exact", "fast"])
     check_choice("prior", options.prior, PRIOR_AREAS)
     if options.outliers not in (True, False, "auto"):
@@ -120,6 +122,7 @@ def segment(
     exposure: Any = None,
     trials: Any = None,
     covariates: Any = None,
+    recurring: bool | Literal["auto"] = "auto",
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -179,6 +182,9 @@ def segment(
     covariates : table, array, str or list of str, optional
         Values on which the data depend. Under "auto" a ``coefficient`` is shared by the segments, unless a change in it
         shortens the message.
+    recurring : bool or "auto"
+        Whether the series switches between a few regimes, each of which is stated once. "auto" lets regimes compete
+        when ``family`` is "auto", and takes very short stays for noise. True reports every switch.
 
     Returns
     -------
@@ -197,7 +203,7 @@ def segment(
     check_rng(rng)
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
-    given |= {"min_change": min_change, "only": only}
+    given |= {"min_change": min_change, "only": only, "recurring": recurring}
     roles = given_roles(exposure=exposure, trials=trials, covariates=covariates)
     if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
         for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates"):
@@ -206,6 +212,7 @@ def segment(
     settings = {"criterion": criterion, "n_segments_given": n_segments, "max_segments": max_segments, "prior": prior}
     settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
     settings |= {"min_change": min_change, "only": only, "beside": " ".join(roles) or None}
+    settings["recurring"] = None if str(recurring) == "auto" else str(recurring)
     if isinstance(data, xr.DataArray):
         roles = {role: from_coordinates(data, values) for role, values in roles.items()}
         (array, dim), single = _arrange(data, dim, joint), not joint

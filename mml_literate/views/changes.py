@@ -24,8 +24,10 @@ from ..segmentation.saved_model import level_of, model_of, rate_factor, rows_of,
 from ..segmentation.search.windows import windows
 from ..segmentation.selection.contrasts import CLEAR, Contrast, Fitted, contrasts, strengths
 from ..segmentation.selection.options import setting_of
+from ..segmentation.selection.regime_contrasts import contrasts_of_regimes
 from ..segmentation.selection.wanted import excesses, levels_before
 from ..segmentation.series import index_time
+from .regimes import in_regimes
 
 # %% ../../nbs/views/11_changes.ipynb #af48dd5a
 _COLUMNS = ["position", "label", "column", "probability", "earliest", "latest", "kind", "of"]
@@ -105,7 +107,10 @@ def _one_series(result: xr.Dataset, labels: pd.Index, family: Any) -> pd.DataFra
             signal = set_apart(part, signal_of(name, part, time, rows))
             fits.append(Fitted(str(part["family"].item()), signal, level_of(part, signal), edges, *_coefficients(part)))
             growths.append(_growth(part, signal, edges[1:-1]))
-    found = contrasts(fits, list(map(str, np.ravel(result.coords.get("covariate", [])))))
+    if in_regimes(result):
+        found = contrasts_of_regimes(fits, result["regime_label"].values[np.r_[0, cuts]])
+    else:
+        found = contrasts(fits, list(map(str, np.ravel(result.coords.get("covariate", [])))))
     found = [[each.times(growth) for each in column] for column, growth in zip(found, growths, strict=True)]
     ranks = [_ranks(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     saved, best = _savings(result, cuts, family), np.array([each.max(axis=0) for each in ranks])

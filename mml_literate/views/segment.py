@@ -7,6 +7,7 @@ __all__ = ['summary', 'regimes', 'partition', 'length', 'parts', 'sample', 'plot
 
 # %% ../../nbs/views/03_segment.ipynb #04cc80cc
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,18 @@ from ..core.lengths import Integers, probabilities
 from ..core.results import load_labels
 from ..segmentation.beside import Beside
 from ..segmentation.families.base import Model
+from ..segmentation.families.regimes import chain_of
 from ..segmentation.families.two_parts import second_part
 from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.parts.outliers import value_lengths
+from ..segmentation.parts.ramps import value_length
 from ..segmentation.result import column_results, recode
 from ..segmentation.saved_model import model_of, signal_of, with_terms_of
 from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.linked import draw_linked
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
+from ..segmentation.search.regimes import draw_chain
 from ..segmentation.series import index_time
 from ..segmentation.shared_terms import level_at
 from .changes import changes  # noqa: F401
@@ -94,7 +98,7 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
 def regimes(result: xr.Dataset, *, family: Any = None) -> pd.DataFrame:
     """The summary with a first column ``regime``, which is equal for segments that are cheaper to state as one.
 
-    Regimes are numbered from 0 in order of appearance. Pass a family of your own again.
+    If the result has regimes that return, it gives those. Regimes are numbered from 0 in order of appearance. Pass a family of your own again.
     """
     _check_single(result, "regimes")
     table = summary(result).drop(columns=["earliest", "latest"])
@@ -153,6 +157,10 @@ def parts(result: xr.Dataset, cuts: Sequence[int] | None = None, *, family: Any 
     for (name, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
         if (wild := part["outlier"].values[signal.rows]).any():
             second += value_lengths(signal_of(name, part, time, signal.rows).values[wild], signal).sum()
+        if np.any(part.get("ramp", False)):
+            whole = signal_of(name, part, time, signal.rows)
+            whole.values[part["held"].values[signal.rows]] = np.nan
+            second += value_length(replace(whole), part["ramp"].values[signal.rows])
         level = level_at(own, signal, edges, own.describe(signal, edges), time, beside)
         if signal.states:
             fitted.append(recode(level, signal.states, part["state"].values.tolist()))
@@ -178,7 +186,10 @@ def sample(result: xr.Dataset, n_draws: int = 1000, *, rng: Any = None, family: 
     model, generator, cap = model_of(result, family, as_searched=True), check_rng(rng), result.sizes["order"]
     check_limit("values in a table", n_draws * cap, "ask for fewer draws")
     fixed = "n_segments_given" in result.attrs
-    if model.linked:
+    if chain := chain_of(model):
+        cuts = draw_chain(model, chain, n_draws, generator)
+        orders = (cuts >= 0).sum(axis=1) + 1
+    elif model.linked:
         cuts = draw_linked(model, _places(result, model, result["cut"].values.tolist()), n_draws, fixed, generator)
         orders = (cuts >= 0).sum(axis=1) + 1
     else:

@@ -18,6 +18,7 @@ from ..segmentation.parts.counts import OF_COUNTS
 from ..segmentation.result import column_results, giving_way
 from .changes import changes, series_dims
 from .digits import in_step, spelt
+from .regime_sentences import regime_sentences
 from .words import chance, counted, listed
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #9b45fc59
@@ -142,6 +143,8 @@ def _of_column(part: xr.Dataset) -> Iterator[str]:
         yield "the covariates"
     if np.any(part.get("held", False)):
         yield "values that are held"
+    if np.any(part.get("ramp", False)):
+        yield "steps that take a few rows"
 
 
 def _allowances(result: xr.Dataset) -> Iterator[str]:
@@ -164,8 +167,14 @@ def _one_series(result: xr.Dataset) -> list[str]:
     labels, names = load_labels(result[dim]), [name for name, _ in column_results(result)]
     what = f"{len(names)} columns" if len(names) > 1 else "the series" if names[0] == "0" else names[0]
     size = int(result["present"].sum()) if "present" in result else len(labels)
+    regimes = regime_sentences(result)
     found = f"{counted(count, 'change')}{_sought(result)} in {what}, over {counted(size, 'row')}"
-    if "order_probability" in result and "n_segments_given" not in result.attrs and "cut_allowed" not in result:
+    if (
+        "order_probability" in result
+        and "n_segments_given" not in result.attrs
+        and "cut_allowed" not in result
+        and not regimes
+    ):
         found += f"; this number has a probability of {chance(float(result['order_probability'][count]))}"
     kept = table.groupby("position")["saving"].sum().nlargest(_MOST).index
     told = [_cut(result, rows, labels) for position, rows in table.groupby("position") if position in kept]
@@ -173,7 +182,7 @@ def _one_series(result: xr.Dataset) -> list[str]:
         told.append(f"These are the {_MOST} clearest; the table of changes has all {count:,}.")
     if allowed := list(_allowances(result)):
         told.append(f"The explanation allows for {listed(allowed)}.")
-    return [_opened(found) + ".", *told]
+    return [_opened(found) + ".", *regimes, *told]
 
 
 def sentences(result: xr.Dataset) -> list[str]:

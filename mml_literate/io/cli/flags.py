@@ -145,6 +145,7 @@ def make_parser() -> ArgumentParser:
             add("--exposure", "NAME", "the column with the exposure of each count, or a number", type=_number_or_text)
             add("--trials", "NAME", "the column with the trials of each count, or a number", type=_number_or_text)
             add("--covariates", "NAMES", "columns on which the data depend, with commas", action="append")
+            add("--recurring", None, "report every switch between regimes, or allow none", action=BooleanOptionalAction)
         else:
             add("--n-classes", "N", "fix the number of classes", type=int)
             add("--max-classes", "N", "the most classes to consider", type=int)
@@ -169,6 +170,7 @@ _FLAGS = {
     "index=False": "--no-index",
     "outliers=True": "--outliers",
     "outliers=False": "--no-outliers",
+    "recurring=True": "--recurring",
     "columns=": "--column",
     "types=": "--type",
     "rng=": "--seed",
@@ -177,7 +179,7 @@ _FLAGS = {
 }
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
-    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
+    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|recurring"
     "|known|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
     "|shapes"
 )

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from .base import Family, Model, Signal
 from .exposure import widening
+from .regimes import chain_of
 
 # %% ../../../nbs/segmentation/families/15_two_parts.ipynb #d7d67ddf
 _STEP = 1e-3
@@ -46,6 +47,8 @@ def savings(model: Model, cuts: Integers) -> Floats:
     if cuts.size == 0:
         return np.empty((len(model.families), 0))
     edges, free = model.rows_at(np.concatenate([[0], cuts, [model.size]])), ~np.isin(cuts, model.known)
+    if chain := chain_of(model):
+        return chain.savings(edges)
     place = np.diff(model.structure(cuts.size + 1)[-2:])[0] if free.any() else 0.0
     costs = [joining_costs(family, signal, edges) for family, signal in zip(model.families, model.signals, strict=True)]
     return np.array(costs) - free * place / len(costs)

@@ -10,10 +10,12 @@ import math
 
 from ...core.lengths import Integers
 from ..families.base import Model
+from ..families.regimes import chain_of
 from .fast import solve_fast
 from .linked import solve_linked
 from .posterior import FIRST_CAP, Solution, solve
 from .programme import Advance, Grid, portion, silent
+from .regimes import solve_chain
 from .rough import RoughSearch, at_every_place, rough_search
 
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #4e02c0c2
@@ -47,6 +49,8 @@ def search(
     A model whose segments are linked has only a local search, which starts from the cuts ``near``.
     """
     check_order(model, n_segments)
+    if chain := chain_of(model):
+        return solve_chain(model, chain), "exact"
     if model.linked:
         return solve_linked(model, model.known if near is None else near, n_segments, max_segments), "local"
     roomy = model.size // 8 if model.size <= 400 else 0  # Cheaper than growing the cap.

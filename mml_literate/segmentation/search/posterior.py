@@ -18,6 +18,7 @@ from ...core.lengths import Floats, Integers, logplus_all, probabilities
 from ...core.running import kernel, thread_map
 from ...core.vector import vector_exp
 from ..families.base import Family, Model
+from ..families.regimes import chain_of
 from .programme import SHORT, Advance, Grid, best_cuts, portion, run_pass, silent
 from .tile import Tables
 
@@ -189,4 +190,4 @@ def solve(
 def partition_length(model: Model, cuts: Integers) -> float:
     """Eq. 15: the length of the message that states these cuts."""
     segments = model.lengths(np.concatenate([[0], cuts, [model.size]]))
-    return float(segments.sum() + model.structure(segments.size)[-1])
+    return float(segments.sum() + (0.0 if chain_of(model) else model.structure(segments.size)[-1]))

@@ -16,15 +16,20 @@ from ...core.lengths import Floats, Integers, logplus_all, probabilities
 from ..families.base import Model, Signal, fitted_between
 from ..families.blocks import BlockModel, allowed_cuts, in_blocks, restricted
 from ..families.dynamics import as_predictor
+from ..families.regimes import chain_of, tie
 from ..families.shared_noise import SharedNoise
-from ..parts.base import Candidate
+from ..parts.base import Candidate, stretches
 from ..parts.holds import held_places
+from ..parts.outliers import Outliers
+from ..parts.ramps import Ramps, centred, ramp_places
 from ..search.exact_or_fast import search
 from ..search.posterior import FIRST_CAP, Solution, check_work, partition_length
 from ..search.programme import Advance, best_cuts, portion, silent
+from .loop import LONGEST_LOOP
 from .one_column import choose_for_column
 from .options import Options, setting_of
 from .price import between
+from .recurring import EXCERPT, bare_winners, promising, switches_often, with_regimes
 
 # %% ../../../nbs/segmentation/selection/06_all_columns.ipynb #e5f965e6
 @dataclass(frozen=True)
@@ -44,6 +49,11 @@ class Segmentation:
     @cached_property
     def message_length(self) -> float:
         return self.overhead + partition_length(self.model, self.solution.cuts)
+
+    @property
+    def total(self) -> float:
+        """The length summed over all orders and cuts."""
+        return self.overhead + float(logplus_all(self.solution.order_length))
 
     @property
     def order_probability(self) -> Floats:
@@ -77,6 +87,13 @@ class Segmentation:
             [fitted_between(family, s, self.edges, named, time, sizes, s.rows) for family, s, named in columns]
         )
 
+    def centred(self) -> "Segmentation":
+        """The segmentation with any cut that falls on a ramp at its middle."""
+        if not any(winner.get(Ramps) for winner in self.winners):
+            return self
+        ramp = np.any([*map(ramp_places, self.winners)], axis=0)
+        return replace(self, solution=replace(self.solution, cuts=centred(self.model, self.solution.cuts, ramp)))
+
     def best_cuts(self, order: int) -> Integers:
         """The cuts of an order whose `best_length` is finite."""
         cuts, backward = self.solution.cuts, self.solution.backward
@@ -91,7 +108,7 @@ class Segmentation:
 
     def family_lengths(self) -> list[dict[str, float]]:
         """For each column, the total length under each family, measured from the winner's."""
-        total, found = self.overhead + float(logplus_all(self.solution.order_length)), []
+        total, found = self.total, []
         for choice in self.choices:
             lengths: dict[str, float] = {}
             for candidate in choice:
@@ -112,6 +129,9 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
     families, joint = [setting_of(options.family, signal.name, "auto") for signal in signals], len(signals) > 1
     share = 0.5 if any(family != "gaussian" for family in families) else 0.0
     options = with_short_ends(options, signals)
+    if alone := _regimes_alone(signals, options):
+        advance(1.0)
+        return alone
     choices, others = list[list[Candidate]](), list[Floats]()
     for signal, family in zip(signals, families, strict=True):
         step = portion(advance, share / len(signals))
@@ -134,7 +154,54 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
         if sum(choice[0].total for choice in again) > before - 1:
             break
         choices = again
-    return Segmentation(model, choices, solution, method, sum(choice[0].stated for choice in choices))
+    found = Segmentation(model, choices, solution, method, sum(choice[0].stated for choice in choices))
+    return _or_regimes(found, options).centred()
+
+
+def _may_recur(options: Options) -> bool:
+    return options.forced or bool(options.recurring and options.family == "auto" and not options.n_segments)
+
+
+def _with_regimes(choices: list[list[Candidate]], options: Options, to_beat: float) -> Segmentation | None:
+    """The best regimes on the winners' values, if they are shorter than ``to_beat`` and keep to the options."""
+    total, winners = with_regimes([choice[0] for choice in choices], options, to_beat)
+    if total >= to_beat:
+        return None
+    model, lead = tie(joined(winners, replace(options, min_size=None))), (to_beat - total) / len(winners)
+    choices = [
+        [winner.priced(choice[0].total - lead, winner.cuts), *choice]
+        if lead < np.inf
+        else [winner.priced(0.0, winner.cuts)]
+        for winner, choice in zip(winners, choices, strict=True)
+    ]
+    found = Segmentation(model, choices, *search(model), sum(winner.stated for winner in winners))
+    sizes = np.diff(found.edges)
+    fits = sizes.min() >= (options.min_size or 1) and sizes.size <= (options.max_segments or sizes.size)
+    return found if fits and found.total < to_beat else None
+
+
+def _or_regimes(found: Segmentation, options: Options) -> Segmentation:
+    """Regimes in place of the cuts, if they were asked for, or may compete and are shorter."""
+    if options.forced or (_may_recur(options) and promising(found.model.signals, found.edges)):
+        return _with_regimes(found.choices, options, np.inf if options.forced else found.total) or found
+    return found
+
+
+def _regimes_alone(signals: Sequence[Signal], options: Options) -> Segmentation | None:
+    """The regimes of a long series, with no search for other cuts, if on an excerpt they win and need no other part."""
+    if signals[0].values.size <= LONGEST_LOOP or not _may_recur(options) or options.min_size or options.max_segments:
+        return None
+    excerpts = [signal.take(stretches(signal.values.size, *EXCERPT)) for signal in signals]
+    if not all(each.present.size for each in excerpts) or not (options.forced or switches_often(excerpts, options)):
+        return None
+    trial, bare = (
+        segment_by_mml(excerpts, replace(options, known_cuts=(), method="auto")),
+        bare_winners(signals, options),
+    )
+    needs = [winner.changed(without=(Outliers,) * options.forced).parts for winner in trial.winners]
+    if chain_of(trial.model) and all(len(parts) == len(each.parts) for parts, each in zip(needs, bare, strict=True)):
+        return _with_regimes([[each] for each in bare], options, np.inf)
+    return None
 
 
 Segmenter = Callable[[Sequence[Signal], Options, Advance], Segmentation]

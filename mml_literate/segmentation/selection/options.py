@@ -38,6 +38,12 @@ class Options:
     only: str | None = None
     covariates: Floats | None = None  # For each of the user's rows.
     covariate_names: tuple[str, ...] = ()
+    recurring: Any = "auto"
+
+    @property
+    def forced(self) -> bool:
+        """Whether the user has asked for regimes."""
+        return bool(self.recurring) and self.recurring != "auto"
 
     def clock_for(self, signal: Signal) -> Clock:
         return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))

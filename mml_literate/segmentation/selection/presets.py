@@ -21,11 +21,13 @@ from ..parts.covariates import OwnCoefficients, SharedCovariates
 from ..parts.drift import Drift
 from ..parts.histogram import Bins
 from ..parts.holds import Holds
+from ..parts.jumps import Jumps
 from ..parts.lags import Lags
 from ..parts.mixture import Mixture, OwnSpread
 from ..parts.named import Named
 from ..parts.outliers import Outliers
 from ..parts.own_lags import Links, Rhythm, Tones
+from ..parts.ramps import Ramps
 from ..parts.scatter import Memory, Scatter, Slope
 from ..parts.season import Season
 from .options import Options
@@ -33,8 +35,8 @@ from .options import Options
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #5b9235d8
 # In the order in which a message states them. `auto` may use them all.
 PARTS: list[type[Part]] = [
-    *(Holds, SharedCovariates, Season, Growth, Outliers),
-    *(Slope, Memory, Drift, OwnCoefficients, Rhythm, Tones, Links, Lags, OwnSpread),
+    *(Holds, SharedCovariates, Season, Growth, Ramps, Outliers),
+    *(Slope, Memory, Drift, Jumps, OwnCoefficients, Rhythm, Tones, Links, Lags, OwnSpread),
     *(Scatter, CountNoise, Mixture, Bins),
 ]
 

@@ -19,6 +19,7 @@ from ...core.lengths import Booleans, Floats, Integers
 from ..families.base import Model, Signal, fitted_between
 from ..families.blocks import restricted
 from ..families.exposure import widening
+from ..families.regimes import chain_of, regime_labels
 from ..families.spread import Spread
 from ..families.two_parts import second_part
 from ..parts.base import Candidate
@@ -31,6 +32,7 @@ from .contrasts import CLEAR, Contrast, Fitted, contrasts, strengths
 from .options import Options, setting_of
 from .presets import OF_WHOLE_VALUES
 from .price import between
+from .regime_contrasts import contrasts_of_regimes
 
 # %% ../../../nbs/segmentation/selection/09_wanted.ipynb #facc8926
 KINDS = {"level": ("level", "rate", "slope"), "spread": ("spread",)}
@@ -79,7 +81,8 @@ def _worth(model: Model, own: Sequence[Sequence[bool]], cuts: Integers, options:
     edges = np.concatenate([[0], cuts, [model.signals[0].values.size]])
     columns = zip(model.families, model.signals, _levels(model, edges), own, strict=True)
     fits = [Fitted(family.name, signal, level, edges, its) for family, signal, level, its in columns]
-    found = contrasts(fits, options.covariate_names)
+    regimes = regime_labels(model, edges)
+    found = contrasts(fits, options.covariate_names) if regimes is None else contrasts_of_regimes(fits, regimes)
     strength = np.vstack([strengths(column) for column in found])
     clear = np.array([each.z for column in found for each in column]) > CLEAR
     clear |= (strength == strength.max(axis=0)) & (options.only != "spread")  # There it has no rival.
@@ -162,7 +165,15 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
                 "holds categories" if signal.kind == "category" else f"has family={getattr(family, 'name', family)!r}"
             )
             raise ValueError(f"only='spread' needs a level and a spread, but column {signal.name!r} {what}; drop it.")
-    found = segment_by_mml(signals, replace(options, max_segments=None), portion(advance, 0.8))
+    recurring = not (options.max_segments or options.min_size) and options.recurring
+    found = segment_by_mml(signals, replace(options, max_segments=None, recurring=recurring), portion(advance, 0.8))
+    if chain_of(found.model):
+        kept = _pruned(found.winners, found.edges[1:-1], options)
+        if kept.size == found.solution.cuts.size:
+            advance(0.2)
+            return found
+        if kept.size == found.model.known.size and not options.forced:  # One regime alone would fit badly.
+            found = segment_by_mml(signals, replace(options, recurring=False))
     options, cuts, round_ = with_short_ends(options, signals), found.edges[1:-1], 0
     choices = _about_levels(found) if options.only == "spread" else found.choices
     while (kept := _pruned([choice[0] for choice in choices], cuts, options)).size < cuts.size or round_ == 0:
@@ -174,4 +185,4 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
         found = Segmentation(model, choices, solution, method, sum(choice[0].stated for choice in choices))
         cuts, round_ = found.edges[1:-1], round_ + 1
     advance(0.2)
-    return found
+    return found.centred()
