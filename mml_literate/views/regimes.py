@@ -62,6 +62,8 @@ def regime_numbers(result: xr.Dataset, family: Any = None) -> Integers:
     if in_regimes(result):
         return np.asarray(result["regime_label"].values[result["start"].values], np.int64)
     model = model_of(result, family)
+    if model.linked:  # Lines that meet cannot be laid over each other.
+        return np.arange(int(result["n_segments"]))
     edges: Integers = np.searchsorted(
         model.signals[0].rows, np.append(result["start"].values, result["stop"].values[-1])
     )
