@@ -31,7 +31,10 @@ from mml_literate.segmentation.result import (
     doubt_variables,
     fit_of,
     form_variables,
+    missed_rows,
     periods_of,
+    ramp_rows,
+    regime_rows,
 )
 from .search.programme import silent
 from .selection.all_columns import Segmenter
@@ -83,8 +86,12 @@ def _variables(options: Options, names: Sequence[str], covariates: Sequence[str]
         any(setting_of(options.family, name, "auto") != "gaussian" for name in names) and options.criterion == "mml"
     )
     doubts = DOUBTS[:3] * chosen + DOUBTS[3:] * (options.min_change is not None or options.only is not None)
+    auto = options.criterion == "mml" and any(setting_of(options.family, name, "auto") == "auto" for name in names)
+    marks = ["ramp"] * auto + ["cut_misses"] * (auto and len(names) > 1)
     return (
         _VARIABLES
+        | dict.fromkeys(marks, (np.bool_, False, ("time", "column")))
+        | ({"regime_label": (np.int8, -1, ("time",))} if options.forced or (auto and options.recurring) else {})
         | dict.fromkeys(doubts, (np.float32, np.nan, ("time", "column")))
         | (_OF_TERMS if terms else {})
         | (_OF_COVARIATES if covariates else {})
@@ -132,6 +139,7 @@ def _one_series(
         "cut_probability": fit.cut_probability,
         "fitted": fit.fitted.T,
         "outlier": fit.outlier.T,
+        "cut_misses": missed_rows(series, segmentation).T,
         "ramp": ramp_rows(series, segmentation).T,
         "seasonal": fit.seasonal.T,
         "period": [max(periods_of(winner), default=np.nan) for winner in segmentation.winners],

@@ -35,6 +35,7 @@ from .families.regimes import InRegimes, tie
 from .families.regression import Regression
 from .families.shared_noise import SharedNoise
 from .families.spread import Spread
+from .families.touches import Touched, touching
 from .paper.best_order import CRITERIA
 from .parts.scale import Scale
 from .parts.terms import for_each_unit
@@ -143,6 +144,7 @@ _BY_NAME: dict[str, Callable[..., Family]] = {
 
 def _family(part: xr.Dataset, signal: Signal, own: dict[str, Family], criterion: Any) -> Family:
     called, settings = str(part["family"].item()), json.loads(str(part["family_settings"].item()))
+    settings.pop("touched", None)
     if criterion:
         return criterion.family(**settings)
     if "transitions" in settings and called not in own:
@@ -195,4 +197,11 @@ def model_of(result: xr.Dataset, family: Any = None, as_searched: bool = False) 
         model = in_blocks(model, allowed_cuts(index_clock(index, time).fresh, rows, np.array(held)))
     known = np.flatnonzero(result["cut_known"].values[rows]) if "cut_known" in result else np.empty(0, np.int64)
     open_ = result["cut_allowed"].values[rows] if as_searched and "cut_allowed" in result else None
-    return tie(restricted(model, known, open_) if known.size or open_ is not None else model)
+    model = restricted(model, known, open_) if known.size or open_ is not None else model
+    if "cut_misses" not in result:
+        return tie(model)
+    chance = json.loads(str(result["family_settings"].values[0]))["touched"]
+    wrapped = [Touched(each, chance, known) for each in families]
+    for each, (_, part) in zip(wrapped, column_results(result), strict=True):
+        each.own = np.searchsorted(rows, result["cut"].values[~part["cut_misses"].values[result["cut"].values]])
+    return touching(replace(model, families=wrapped))

@@ -22,12 +22,14 @@ from ..core.running import Progress, progress_bar
 from ..core.tables.series_table import series_table
 from .beside import beside_table, from_coordinates, given_roles
 from .by import check_grid, segment_by
+from .events import event_column, segment_events
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .known import Positions
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
 from .result import label_result, with_metadata
-from .selection.all_columns import Segmenter, segment_by_mml
+from .selection.all_columns import Segmenter
+from .selection.contest import segment_in_any_way
 from .selection.options import Options, by_column
 from .selection.presets import check_family
 from .selection.recurring import check_recurring
@@ -99,7 +101,7 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
     if options.min_change is not None or options.only is not None:
         return segment_as_wanted, _check_wanted(options, names), accuracy
     if options.criterion == "mml":
-        return segment_by_mml, options, accuracy
+        return segment_in_any_way, options, accuracy
     return segment_by_criterion, check_criterion(options), accuracy
 
 # %% ../../nbs/segmentation/04_segment_function.ipynb #dde17e94
@@ -139,6 +141,7 @@ def segment(
     ----------
     data : list, array, Series, DataFrame or DataArray
         Values in order. NaN, None and masked values are missing. The columns of a table share their cuts.
+        Dates alone are events, which are counted and given a ``rate`` for each day.
     dim : str, optional
         The dimension of a DataArray to cut along. Its other dimensions hold independent series.
     joint : str or sequence of str, optional
@@ -223,6 +226,9 @@ def segment(
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
     given |= {"min_change": min_change, "only": only, "scale": scale, "holidays": holidays, "joined": joined}
+    given["recurring"] = recurring
+    if errors is not None and isinstance(recurring, bool | np.bool_) and recurring:
+        raise ValueError("Regimes fit their own noise; drop recurring=True or errors=.")
     roles = given_roles(exposure=exposure, trials=trials, errors=errors, covariates=covariates)
     if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
         for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates", "holidays", "errors"):
@@ -253,6 +259,8 @@ def segment(
     else:
         frame = as_frame(data, "points")
         single = frame.shape[1] == 1 and not hasattr(data, "columns")
+    if events := event_column(frame, by):
+        return segment_events(segment, frame, *events, arguments)
     frame, beside = beside_table(frame, roles)
     frame, keys, rows = series_table(frame, by, family, isinstance(data, xr.DataArray))
     beside = beside and beside.take(rows)

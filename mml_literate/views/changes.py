@@ -36,9 +36,11 @@ from ..segmentation.search.windows import windows
 from ..segmentation.selection.contrasts import CLEAR, Contrast, strengths
 from ..segmentation.selection.fitted import Fitted, Frame
 from ..segmentation.selection.options import setting_of
+from ..segmentation.selection.regime_contrasts import contrasts_of_regimes
 from ..segmentation.selection.units import contrasts, levels_before, noise_size
 from ..segmentation.selection.wanted import excesses, with_ignored
 from ..segmentation.series import index_clock, index_time
+from .regimes import in_regimes
 
 # %% ../../nbs/views/11_changes.ipynb #af48dd5a
 _COLUMNS = ["position", "label", "column", "probability", "earliest", "latest", "kind", "of"]
@@ -150,6 +152,9 @@ def _compared(
 ) -> tuple[list[list[Contrast]], list[Booleans]]:
     """Each column's contrasts, and which are wanted. They stop at an ignored cut, unless small steps have added up."""
     names, rows = list(map(str, np.ravel(result.coords.get("covariate", [])))), fits[0].signal.rows
+    if in_regimes(result):
+        found = contrasts_of_regimes(fits, result["regime_label"].values[np.r_[0, cuts]])
+        return found, [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     rivals = [np.array([_at_cuts(part, name, cuts) for name in DOUBTS[:3]], float) for part in parts]
     for each in rivals:  # The size of a cut that was found is that given the cut, whose own odds are told apart.
         each[0] = np.where(_at_cuts(result, "cut_known", cuts), each[0], 1)
@@ -209,8 +214,11 @@ def table_of_changes(result: xr.Dataset, labels: pd.Index, family: Any = None) -
     saved, best = _savings(result, cuts, family), np.array([each.max(axis=0) for each in ranks])
     known = result["cut_known"].values[cuts] if "cut_known" in result else np.zeros(cuts.size, bool)
     clear = np.array([np.max([each.z for each in column], axis=0) > CLEAR for column in found])
+    missed = np.array([_at_cuts(part, "cut_misses", cuts) > 0 for part in parts.values()])
+    best[missed], saved[missed] = -1, 0
     changed = np.where(np.isnan(saved), best > CLEAR + 1, saved > 0) | (best == best.max(axis=0))
     changed &= clear | (best == best.max(axis=0)) if "cut_ignored" in result else True
+    changed |= missed.any(axis=0) & ~missed  # Such a cut has named its columns.
     shifted = np.array([(column[0].lower > 0) | (column[0].upper < 0) for column in found])
     changed &= ~known | clear | (shifted & (saved > 0))
     first, last, probability = windows(result["cut_probability"].values, cuts)

@@ -6,6 +6,7 @@
 __all__ = ['in_regimes', 'regime_numbers']
 
 # %% ../../nbs/views/12_regimes.ipynb #8a12d5e0
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import xarray as xr
 
 from ..core.lengths import Floats, Integers
 from ..segmentation.families.base import TILE, Model
+from ..segmentation.families.touches import untouched
 from ..segmentation.saved_model import model_of
 
 # %% ../../nbs/views/12_regimes.ipynb #d406de36
@@ -62,6 +64,7 @@ def regime_numbers(result: xr.Dataset, family: Any = None) -> Integers:
     if in_regimes(result):
         return np.asarray(result["regime_label"].values[result["start"].values], np.int64)
     model = model_of(result, family)
+    model = replace(model, families=[*map(untouched, model.families)])
     if model.linked:  # Lines that meet cannot be laid over each other.
         return np.arange(int(result["n_segments"]))
     edges: Integers = np.searchsorted(

@@ -30,6 +30,7 @@ from ..segmentation.search.draws import draw_cuts
 from ..segmentation.search.linked import draw_linked
 from ..segmentation.search.posterior import MOST_SECONDS, expected_seconds, partition_length, run_passes
 from ..segmentation.search.programme import Grid
+from ..segmentation.search.regimes import draw_chain
 from ..segmentation.series import index_clock, index_time
 from ..segmentation.shared_terms import level_at, own_season_at
 from .alternatives import alternatives  # noqa: F401

@@ -16,8 +16,8 @@ from ..core.results import load_labels
 from ..segmentation.result import column_results
 from .changes import one_series, series_dims, table_of_changes
 from .digits import in_step, spelt
-from .segment_words import Time, allowances, outliers, wandering
 from .regime_sentences import regime_sentences
+from .segment_words import Time, allowances, events, outliers, wandering
 from .words import chance, counted, listed
 
 # %% ../../nbs/views/13_segment_sentences.ipynb #9b45fc59
@@ -143,7 +143,7 @@ def _headline(result: xr.Dataset, count: int, size: int) -> str:
     if (
         "order_probability" not in result
         or {"n_segments_given"} & {*result.attrs}
-        or {"cut_allowed", "cut_known"} & {*result}
+        or {"cut_allowed", "cut_known", "regime_share"} & {*result}
     ):
         return f"{found}."
     sure = float(result["order_probability"][count])
@@ -185,7 +185,7 @@ def _one_series(result: xr.Dataset) -> list[str]:
         *outliers(result),
     ]
     told += [f"The explanation allows for {listed(allowed, 8)}."] if allowed else []
-    return [_headline(result, count, len(labels)), *told]
+    return [_headline(result, count, len(labels)), *events(result), *regime_sentences(result), *told]
 
 
 def sentences(result: xr.Dataset) -> list[str]:

@@ -122,7 +122,10 @@ class Ramps(Part):
 
     @classmethod
     def applies(cls, given: Given) -> bool:
-        return given.signal.exposure is None
+        return given.signal.exposure is None and given.signal.errors is None
+
+    def suits(self, candidate: Candidate) -> bool:
+        return not candidate.noise.joined
 
     def take_out(self, draft: Draft, given: Given) -> Draft:
         (y, least), on_way = _standard(draft.signal), _found(draft, given)
@@ -134,6 +137,7 @@ class Ramps(Part):
     def moves(cls, candidate: Candidate) -> Iterator[Move]:
         if (
             candidate.noise.closed
+            and not candidate.noise.joined
             and not candidate.get(cls)
             and (candidate.cuts.size or getattr(candidate.family, "phi", 0))
         ):

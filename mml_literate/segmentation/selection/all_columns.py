@@ -16,20 +16,15 @@ from ...core.lengths import Floats, Integers, logplus_all, probabilities
 from ..families.base import Model, Signal, fitted_between
 from ..families.blocks import BlockModel, allowed_cuts, in_blocks, restricted
 from ..families.dynamics import as_predictor
-from ..families.regimes import chain_of, tie
 from ..families.shared_noise import SharedNoise
 from ..parts.base import NO_PLACES, Candidate
 from ..parts.holds import held_places
-from ..parts.outliers import Outliers
-from ..parts.ramps import Ramps, centred, ramp_places
 from ..search.exact_or_fast import search
 from ..search.posterior import FIRST_CAP, Solution, check_work, partition_length
 from ..search.programme import Advance, best_cuts, portion, silent
-from .loop import LONGEST_LOOP
 from .one_column import choose_for_column
 from .options import Options, setting_of
 from .price import between
-from .recurring import EXCERPT, bare_winners, promising, switches_often, with_regimes
 
 # %% ../../../nbs/segmentation/selection/06_all_columns.ipynb #e5f965e6
 @dataclass(frozen=True)
@@ -43,6 +38,7 @@ class Segmentation:
     overhead: float
     ignored: Integers = field(default_factory=NO_PLACES.copy, kw_only=True)  # Cuts that the user did not want.
     sceptics: list[list[Candidate]] = field(default_factory=list, kw_only=True)  # The choices without the known cuts.
+    alone: list[list[Candidate]] = field(default_factory=list, kw_only=True)  # The choices before any cut was shared.
 
     @property
     def winners(self) -> list[Candidate]:
@@ -89,13 +85,6 @@ class Segmentation:
             [fitted_between(family, s, self.edges, named, time, sizes, s.rows) for family, s, named in columns]
         )
 
-    def centred(self) -> "Segmentation":
-        """The segmentation with any cut that falls on a ramp at its middle."""
-        if not any(winner.get(Ramps) for winner in self.winners):
-            return self
-        ramp = np.any([*map(ramp_places, self.winners)], axis=0)
-        return replace(self, solution=replace(self.solution, cuts=centred(self.model, self.solution.cuts, ramp)))
-
     def best_cuts(self, order: int) -> Integers:
         """The cuts of an order whose `best_length` is finite."""
         cuts, backward = self.solution.cuts, self.solution.backward
@@ -140,6 +129,7 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
             unaware = replace(options, known_cuts=(), n_segments=None, max_segments=None)
             sceptics.append(choose_for_column(signal, family, unaware).candidates)
         others += [as_predictor(choice[0].draft.whole)] if joint else []
+    alone = choices
     for round_ in range(3):
         model = joined([choice[0] for choice in choices], options)
         step = portion(advance, (1 - share) * (0.5 ** (round_ + 1) if joint and share else 1))
@@ -159,7 +149,7 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
         sceptics = [[each.plus(shift) for each in own] for own, shift in zip(sceptics, shifts, strict=False)]
         choices = again
     overhead = sum(choice[0].stated for choice in choices)
-    return Segmentation(model, choices, solution, method, overhead, sceptics=sceptics)
+    return Segmentation(model, choices, solution, method, overhead, sceptics=sceptics, alone=alone)
 
 
 Segmenter = Callable[[Sequence[Signal], Options, Advance], Segmentation]

@@ -30,8 +30,8 @@ from ..parts.mixture import Mixture, OwnSpread
 from ..parts.named import Named
 from ..parts.outliers import Outliers
 from ..parts.own_lags import Links, Rhythm, Tones
-from ..parts.scale import Scale
 from ..parts.ramps import Ramps
+from ..parts.scale import Scale
 from ..parts.scatter import Memory, Scatter, Slope
 from ..parts.season import Season
 from .options import Options
@@ -39,8 +39,8 @@ from .options import Options
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #5b9235d8
 # In the order in which a message states them. `auto` may use them all.
 PARTS: list[type[Part]] = [
-    *(Holds, SharedCovariates, Season, SeasonDrift, Calendar, Growth, Outliers),
-    *(Slope, Memory, Drift, OwnCoefficients, OwnSeason, Rhythm, Tones, Links, Lags, OwnSpread),
+    *(Holds, SharedCovariates, Season, SeasonDrift, Calendar, Growth, Ramps, Outliers),
+    *(Slope, Memory, Drift, Jumps, OwnCoefficients, OwnSeason, Rhythm, Tones, Links, Lags, OwnSpread),
     *(Scatter, CountNoise, JoinedLines, JoinedRates, Mixture, Bins),
 ]
 

@@ -22,6 +22,7 @@ from ..parts.counts import CountNoise
 from ..parts.limits import STEADY, forgets, regimes_last
 from ..parts.moments import mean_count_length, moments_length
 from ..parts.outliers import Outliers
+from ..parts.scale import Scale
 from ..parts.terms import SharedTerm, estimate, kept_values
 from .loop import LONGEST_LOOP
 from .one_column import first_candidate
@@ -50,6 +51,8 @@ def check_recurring(options: Options, names: Sequence[str]) -> None:
     for name in ("n_segments", "max_segments", "min_size"):
         if getattr(options, name):
             raise ValueError(f"recurring=True reports every switch, so it cannot use {name}=; drop one of them.")
+    if options.joined is True:
+        raise ValueError("Regimes have no lines to join; drop recurring=True or joined=True.")
     if options.criterion != "mml":
         raise ValueError(f"criterion={options.criterion!r} has no regimes; drop recurring=, or use criterion='mml'.")
     for family in (setting_of(options.family, name, "auto") for name in names):
@@ -98,7 +101,9 @@ def _column_length(winner: Candidate, emission: Emission) -> float:
     """Length of all that a column states beside the regimes: its other parts, their names, and its scale."""
     signal, kinds = winner.signal, [kind for kind in winner.given.kinds if not issubclass(kind, Setting)]
     open_ = [kind for kind in kinds if kind not in winner.given.required]
-    length = winner.draft.stated - sum(math.log(k.chance if winner.get(k) else 1 - k.chance) for k in open_)
+    length = (
+        winner.more + winner.draft.stated - sum(math.log(k.chance if winner.get(k) else 1 - k.chance) for k in open_)
+    )
     if emission.kind == "poisson":
         length += mean_count_length(float(signal.present.sum()), signal.present.size)
     return length + (moments_length(signal) if emission.kind == "gaussian" or winner.get(Outliers) else 0.0)
@@ -233,7 +238,12 @@ def with_regimes(winners: Sequence[Candidate], options: Options, to_beat: float)
 def bare_winners(signals: Sequence[Signal], options: Options) -> list[Candidate]:
     """Each column with only the parts that the user has asked for."""
     families = [setting_of(options.family, signal.name, "auto") for signal in signals]
-    return [first_candidate(given_for(*column, options)) for column in zip(signals, families, strict=True)]
+    found = []
+    for signal, family in zip(signals, families, strict=True):
+        asked = "linear" if signal.kind == "category" else setting_of(options.scale, signal.name, "auto")
+        scale = None if asked in ("auto", "linear") else Scale.of(asked, signal)
+        found.append(first_candidate(given_for(signal, family, options, scale)))
+    return found
 
 
 def switches_often(excerpts: Sequence[Signal], options: Options) -> bool:

@@ -7,18 +7,24 @@ __all__ = ['contrasts_of_regimes']
 
 # %% ../../../nbs/segmentation/selection/32_regime_contrasts.ipynb #68d47ea5
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.lengths import Integers
-from .contrasts import Contrast, Fitted, contrasts
+from .contrasts import Contrast
+from .fitted import Fitted
+from .units import contrasts
 
 # %% ../../../nbs/segmentation/selection/32_regime_contrasts.ipynb #3de4e58d
 def _pair(fit: Fitted, before: Integers, after: Integers) -> Fitted:
     """A column with the places of one regime, then a cut, and then those of another."""
     places, level = np.r_[before, after], np.full(fit.signal.values.size, np.nan)
     level[fit.places] = fit.centre + fit.unit * fit.level
-    return Fitted(fit.family, fit.signal.take(places), level[places], np.array([0, before.size, places.size]))
+    frame = replace(fit.frame, observed=fit.frame.observed[places], repeating=fit.frame.repeating[places], growth=None)
+    return Fitted(
+        fit.family, fit.signal.take(places), level[places], np.array([0, before.size, places.size]), frame=frame
+    )
 
 
 def contrasts_of_regimes(fits: Sequence[Fitted], regimes: Integers) -> list[list[Contrast]]:

@@ -19,9 +19,10 @@ from ...core.lengths import Booleans, Floats, Integers
 from ..families.base import Model, Signal, fitted_between
 from ..families.blocks import restricted
 from ..families.exposure import widening
-from ..families.shared_noise import SharedNoise
 from ..families.regimes import chain_of, regime_labels
+from ..families.shared_noise import SharedNoise
 from ..families.spread import Spread
+from ..families.touches import Touching, touching
 from ..families.two_parts import second_part
 from ..parts.base import Candidate
 from ..parts.changing_season import own_waves
@@ -31,16 +32,18 @@ from ..parts.scale import Scale
 from ..parts.season import Season
 from ..parts.terms import SharedTerm
 from ..search.exact_or_fast import search
+from ..search.linked import improved, linked_solution
 from ..search.programme import Advance, portion, silent
 from ..search.windows import windows
-from .all_columns import Segmentation, joined, segment_by_mml, with_short_ends
+from .all_columns import Segmentation, joined, with_short_ends
+from .contest import at_middles, segment_in_any_way
 from .contrasts import CLEAR, Contrast, strengths
 from .fitted import Fitted, Frame
 from .options import Options, setting_of
 from .presets import OF_WHOLE_VALUES
 from .price import between
-from .units import contrasts, levels_before
 from .regime_contrasts import contrasts_of_regimes
+from .units import contrasts, levels_before
 
 # %% ../../../nbs/segmentation/selection/09_wanted.ipynb #facc8926
 KINDS = {"level": ("level", "rate", "slope"), "spread": ("spread",)}
@@ -93,7 +96,9 @@ def _fitted(winner: Candidate, observed: Signal, edges: Integers, options: Optio
     growth = part.values(winner.given, signal.rows) if (part := winner.get(Growth)) else None
     periods = season.periods if own.any() and (season := winner.get(Season)) else []
     waves, per = own_waves(periods, winner.given.clock.ticks[signal.rows]), observed.exposure is not None
-    frame = Frame(observed.values, repeating, growth, scale, any(term.log for term in terms), per, family.linked, waves)
+    frame = Frame(
+        observed.values, repeating, growth, scale, any(term.log for term in terms), per, winner.noise.joined, waves
+    )
     covariates = own_coefficients(winner, len(options.covariate_names))
     return Fitted(family.name, replace(signal, values=signal.values - own), level, edges, covariates, (), frame)
 
@@ -105,9 +110,9 @@ def with_ignored(fit: Fitted, ignored: Integers) -> tuple[Fitted, Integers]:
     return fit.refitted(edges), np.searchsorted(edges, cuts) - 1
 
 
-def _worth(fits: Sequence[Fitted], options: Options, only: str | None) -> Floats:
+def _worth(fits: Sequence[Fitted], options: Options, only: str | None, regimes: Integers | None = None) -> Floats:
     """For each cut, the greatest excess among its clear changes. It is wanted if that is 1 or more."""
-    found = contrasts(fits, options.covariate_names)
+    found = contrasts(fits, options.covariate_names) if regimes is None else contrasts_of_regimes(fits, regimes)
     strength = np.vstack([strengths(column) for column in found])
     clear = np.array([each.z for column in found for each in column]) > CLEAR
     clear |= (strength == strength.max(axis=0)) & (only != "spread")  # There it has no rival.
@@ -186,6 +191,21 @@ def _refitted(choice: list[Candidate], cuts: Integers) -> list[Candidate]:
     return [between(choice[0], cuts).priced(choice[0].total, cuts), *choice[1:]]
 
 
+def _wanted_switches(found: Segmentation, signals: Sequence[Signal], options: Options) -> Segmentation | None:
+    """Regimes with only the wanted switches. If none is left, one regime would fit badly, so they must be forced."""
+    known, model = found.model.rows_at(found.model.known), found.model
+    while (cuts := found.edges[1:-1]).size:
+        fits = [
+            _fitted(winner, signal, found.edges, options) for winner, signal in zip(found.winners, signals, strict=True)
+        ]
+        wanted = (_worth(fits, options, options.only, regime_labels(model, found.edges)) >= 1) | np.isin(cuts, known)
+        if wanted.all():
+            break
+        closed = restricted(model, known, np.isin(np.arange(found.edges[-1]), cuts[wanted]))
+        found = replace(found, model=closed, solution=search(closed)[0])
+    return found if options.forced or cuts.size > known.size else None
+
+
 def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Advance = silent) -> Segmentation:
     """`segment_by_mml`, with only the changes that ``min_change`` and ``only`` ask for."""
     for signal in signals if options.only == "spread" else ():
@@ -195,14 +215,29 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
                 "holds categories" if signal.kind == "category" else f"has family={getattr(family, 'name', family)!r}"
             )
             raise ValueError(f"only='spread' needs a level and a spread, but column {signal.name!r} {what}; drop it.")
-    found = segment_by_mml(signals, replace(options, max_segments=None), portion(advance, 0.8))
+    recurring = not (options.max_segments or options.min_size) and options.recurring
+    found = segment_in_any_way(signals, replace(options, max_segments=None, recurring=recurring), portion(advance, 0.8))
+    if chain_of(found.model):
+        if switches := _wanted_switches(found, signals, options):
+            advance(0.2)
+            return switches
+        found = segment_in_any_way(signals, replace(options, recurring=False))
     options, sceptics = with_short_ends(options, signals), found.sceptics * (options.only != "spread")
+    said = found.overhead - sum(winner.stated for winner in found.winners)  # Of the whole table.
 
     def searched(
         choices: list[list[Candidate]], near: Integers, open_: Booleans | None, order: int | None = None
     ) -> Segmentation:
-        model = joined([choice[0] for choice in choices], options)
+        model, overhead = (
+            joined([choice[0] for choice in choices], options),
+            said + sum(choice[0].stated for choice in choices),
+        )
         model = model if open_ is None else restricted(model, model.rows_at(model.known), open_)
+        if isinstance(model := touching(model), Touching):  # The cuts keep their places, and only their odds are new.
+            model.hold(places := np.searchsorted(model.bounds, near))
+            most = options.max_segments or places.size + 1
+            model.hold(places := places if places.size < most else improved(model, places, most=most - 1))
+            return Segmentation(model, choices, linked_solution(model, places), "local", overhead)
         solution, method = search(
             model,
             options.method,
@@ -211,7 +246,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
             brief=options.brief,
             near=near,
         )
-        return Segmentation(model, choices, solution, method, sum(choice[0].stated for choice in choices))
+        return Segmentation(model, choices, solution, method, overhead)
 
     def fits_at(cuts: Integers) -> list[Fitted]:
         edges = np.concatenate([[0], cuts, [signals[0].values.size]])
@@ -232,4 +267,4 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
         if cuts.size + 1 == count and _pruned(fits_at, cuts, np.setdiff1d(cuts, added_up), options).size == cuts.size:
             break
     advance(0.2)
-    return replace(found, ignored=np.setdiff1d(every, kept), sceptics=sceptics)
+    return replace(at_middles(found), ignored=np.setdiff1d(every, kept), sceptics=sceptics)
