@@ -308,7 +308,13 @@ def _as_numbers(
 
 
 def read_table(
-    frame: pd.DataFrame, weights: Floats, types: Any, accuracy: Any, ignored: Sequence[str] = (), shapes: bool = False
+    frame: pd.DataFrame,
+    weights: Floats,
+    types: Any,
+    accuracy: Any,
+    ignored: Sequence[str] = (),
+    shapes: bool = False,
+    correlated: bool = True,
 ) -> tuple[Table, dict[str, str]]:
     """The table of a frame's usable columns, Gaussians first, and the reason why each other column was left out."""
     names = column_names(frame)
@@ -339,7 +345,7 @@ def read_table(
     if attributes:
         left_out |= {name: why for name, why in _repeats(attributes, values).items() if name not in kinds}
     free = {place: column for place, column in free.items() if column.name not in left_out}
-    for place, attribute in _as_numbers(attributes, values, free, weights).items() if shapes else ():
+    for place, attribute in _as_numbers(attributes, values, free, weights).items() if shapes and correlated else ():
         attributes[place], values[place] = attribute, free[place].values
     told = ", ".join(f"{name!r} ({why})" for name, why in left_out.items() if why not in ("ignored", "constant"))
     if not attributes and "constant" not in left_out.values():

@@ -158,8 +158,7 @@ class Rows:
         d, n = self.table.n_gaussian, self.distinct.weights.sum()
         if check_choice("covariance", covariance, ("auto", *FORMS)) == "auto":
             forms = ("diagonal",) if d == 0 else FORMS[:4] if 1 < d <= min(n - 2, 100) else FORMS[:2]
-            wide = d > 100 or d * (d + 1) / 2 > n  # A full covariance is not tried, or has more parameters than rows.
-            return (*forms, "factor") if d >= _WIDE and (wide or self.shapes) else forms
+            return (*forms, "factor") if d >= _WIDE else forms
         if covariance.endswith("full") and d > 1 and not d <= min(n - 2, 2000):
             raise ValueError(
                 f"covariance={covariance!r} needs 2 more rows than Gaussian columns and at most 2,000 of those, "
@@ -169,13 +168,17 @@ class Rows:
 
 
 def read_rows(
-    data: Any, types: Any = None, accuracy: Any = None, weights: Any = None, known: Any = None, shapes: bool = False
+    data: Any,
+    types: Any = None,
+    accuracy: Any = None,
+    weights: Any = None,
+    known: Any = None,
+    shapes: bool = False,
+    covariance: str = "auto",
 ) -> Rows:
     """Check and type a table. ``weights`` and ``known`` may each name one of its columns."""
     if isinstance(data, Rows):
         return data
-    if not isinstance(shapes, bool | np.bool_):
-        raise TypeError(f"shapes must be True or False, not {shapes!r}.")
     frame = as_frame(data)
     names, ignored = column_names(frame), list[str]()
 
@@ -189,7 +192,8 @@ def read_rows(
 
     weights = _check_weights(values_of("weights", weights), len(frame))
     places, known = _check_known(values_of("known", known), frame.index, weights)
-    table, left_out = read_table(frame, weights, types, accuracy, ignored, bool(shapes))
+    correlated = not check_choice("covariance", covariance, ("auto", *FORMS)).endswith("diagonal")
+    table, left_out = read_table(frame, weights, types, accuracy, ignored, bool(shapes), correlated)
     table = replace(table, known=places)
     first, group = _group_equal(table)
     total = np.bincount(group + 1, table.weights)[1:].astype(float)

@@ -27,6 +27,7 @@ from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .known import Positions
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
+from .parts.holidays import holidays_as_text
 from .result import label_result, with_metadata
 from .selection.all_columns import Segmenter
 from .selection.contest import segment_in_any_way
@@ -240,7 +241,7 @@ def segment(
     settings["period_given"] = None if isinstance(period, str) and period == "auto" else str(period)
     settings |= {"min_change": min_change, "only": only, "beside": " ".join(roles) or None}
     settings |= {name: str(value) for name, value in [("scale", scale), ("joined", joined)] if value != "auto"}
-    settings["holidays"] = holidays if isinstance(holidays, str) else None
+    settings["holidays"] = holidays_as_text(holidays)
     settings["recurring"] = None if str(recurring) == "auto" else str(recurring)
     if isinstance(data, xr.DataArray):
         roles = {role: from_coordinates(data, values) for role, values in roles.items()}

@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from ..parts.base import Candidate, Given, Move, NoisePart, Part, Setting, shortest
+from ..parts.changing_season import SeasonDrift
 from ..parts.counts import Growth
 from ..parts.histogram import Bins
 from ..parts.lags import Lags
@@ -117,10 +118,12 @@ class Loop:
             kinds = [k for k in kinds if k is Bins or may_catch_up(reached.get(k, least), least, base)]
 
     def fit(self, start: Candidate, number: int = 0) -> float:
-        """The total that a start reaches. If it comes near the best, its spread and its faint cuts are tried again."""
+        """The total that a start reaches. If it comes near the best, a few more moves are tried from it."""
         to_beat = min(self.to_beat, self.best.total) if self.tried else math.inf
         if (found := self.attempt(Move(start, ("start", number)), to_beat)) is None:
             return math.inf
         if not found.noise.closed and may_catch_up(found.total, to_beat, found):
-            found = self.descend(found, [kind for kind in self.given.kinds if kind in (OwnSpread, Mixture, Lags)])
+            found = self.descend(
+                found, [kind for kind in self.given.kinds if kind in (SeasonDrift, OwnSpread, Mixture, Lags)]
+            )
         return found.total
