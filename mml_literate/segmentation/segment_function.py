@@ -22,15 +22,18 @@ from ..core.running import Progress, progress_bar
 from ..core.tables.series_table import series_table
 from .beside import beside_table, from_coordinates, given_roles
 from .by import check_grid, segment_by
+from .events import event_column, segment_events
 from .families.gaussian import PRIOR_AREAS
 from .grids import segment_each
 from .known import Positions
 from .paper.best_order import CRITERIA, check_criterion, segment_by_criterion
 from .parts.holidays import holidays_as_text
 from .result import label_result, with_metadata
-from .selection.all_columns import Segmenter, segment_by_mml
+from .selection.all_columns import Segmenter
+from .selection.contest import segment_in_any_way
 from .selection.options import Options, by_column
 from .selection.presets import check_family
+from .selection.recurring import check_recurring
 from .selection.wanted import KINDS, read_change, segment_as_wanted
 from .series import index_time, make_series, with_index
 
@@ -78,6 +81,7 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
         given[name] = None if given[name] is None else check_count(name, given[name])
     options = Options(**given | {"family": by_column("family", given["family"], names)})
     check_family(options.family)
+    check_recurring(options, names)
     check_choice("method", options.method, ["auto", "exact", "fast"])
     check_choice("prior", options.prior, PRIOR_AREAS)
     for name in ("outliers", "joined"):
@@ -98,7 +102,7 @@ def _options(names: Sequence[str], accuracy: Any, **given: Any) -> tuple[Segment
     if options.min_change is not None or options.only is not None:
         return segment_as_wanted, _check_wanted(options, names), accuracy
     if options.criterion == "mml":
-        return segment_by_mml, options, accuracy
+        return segment_in_any_way, options, accuracy
     return segment_by_criterion, check_criterion(options), accuracy
 
 # %% ../../nbs/segmentation/04_segment_function.ipynb #dde17e94
@@ -130,6 +134,7 @@ def segment(
     holidays: Any = None,
     errors: Any = None,
     joined: bool | Literal["auto"] = "auto",
+    recurring: bool | Literal["auto"] = "auto",
 ) -> xr.Dataset:
     """Find the change points of a series, by the shortest message.
 
@@ -137,6 +142,7 @@ def segment(
     ----------
     data : list, array, Series, DataFrame or DataArray
         Values in order. NaN, None and masked values are missing. The columns of a table share their cuts.
+        Dates alone are events, which are counted and given a ``rate`` for each day.
     dim : str, optional
         The dimension of a DataArray to cut along. Its other dimensions hold independent series.
     joint : str or sequence of str, optional
@@ -199,6 +205,9 @@ def segment(
         The known standard error of each value. Any further noise is fitted.
     joined : bool or "auto"
         Whether the segments are lines that meet at the cuts. "auto" chooses by length when ``family`` is "auto".
+    recurring : bool or "auto"
+        Whether the series switches between a few regimes, each of which is stated once. "auto" lets regimes compete
+        when ``family`` is "auto", and takes very short stays for noise. True reports every switch.
 
     Returns
     -------
@@ -218,6 +227,9 @@ def segment(
     given = {"family": family, "n_segments": n_segments, "max_segments": max_segments, "min_size": min_size}
     given |= {"method": method, "prior": prior, "outliers": outliers, "criterion": criterion}
     given |= {"min_change": min_change, "only": only, "scale": scale, "holidays": holidays, "joined": joined}
+    given["recurring"] = recurring
+    if errors is not None and isinstance(recurring, bool | np.bool_) and recurring:
+        raise ValueError("Regimes fit their own noise; drop recurring=True or errors=.")
     roles = given_roles(exposure=exposure, trials=trials, errors=errors, covariates=covariates)
     if check_choice("criterion", criterion, ["mml", *CRITERIA]) != "mml":
         for name in ("min_change", "only", "known_cuts", "exposure", "trials", "covariates", "holidays", "errors"):
@@ -230,6 +242,7 @@ def segment(
     settings |= {"min_change": min_change, "only": only, "beside": " ".join(roles) or None}
     settings |= {name: str(value) for name, value in [("scale", scale), ("joined", joined)] if value != "auto"}
     settings["holidays"] = holidays_as_text(holidays)
+    settings["recurring"] = None if str(recurring) == "auto" else str(recurring)
     if isinstance(data, xr.DataArray):
         roles = {role: from_coordinates(data, values) for role, values in roles.items()}
         (array, dim), single = _arrange(data, dim, joint), not joint
@@ -247,6 +260,8 @@ def segment(
     else:
         frame = as_frame(data, "points")
         single = frame.shape[1] == 1 and not hasattr(data, "columns")
+    if events := event_column(frame, by):
+        return segment_events(segment, frame, *events, arguments)
     frame, beside = beside_table(frame, roles)
     frame, keys, rows = series_table(frame, by, family, isinstance(data, xr.DataArray))
     beside = beside and beside.take(rows)

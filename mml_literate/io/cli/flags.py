@@ -153,6 +153,7 @@ def make_parser() -> ArgumentParser:
             add("--holidays", "DAYS", "a country's code such as US, or dates with commas", type=_holidays)
             add("--errors", "NAME", "the column with each value's standard error, or a number", type=_number_or_text)
             add("--joined", None, "make lines meet at the cuts, or never", action=BooleanOptionalAction)
+            add("--recurring", None, "report every switch between regimes, or allow none", action=BooleanOptionalAction)
         else:
             add("--n-classes", "N", "fix the number of classes", type=int)
             add("--max-classes", "N", "the most classes to consider", type=int)
@@ -181,6 +182,7 @@ _FLAGS = {
     "outliers=False": "--no-outliers",
     "joined=True": "--joined",
     "joined=False": "--no-joined",
+    "recurring=True": "--recurring",
     "columns=": "--column",
     "types=": "--type",
     "rng=": "--seed",
@@ -188,7 +190,7 @@ _FLAGS = {
 }
 _ARGUMENTS = (
     "header|sep|decimal|dayfirst|missing|text|encoding|sheet|dim|index|columns|family|criterion|n_segments"
-    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers"
+    "|max_segments|min_size|n_classes|max_classes|covariance|types|weights|accuracy|method|rng|prior|outliers|recurring"
     "|known|schedule|n_draws|member|numbers|keep_codes|by|period|min_change|only|known_cuts|exposure|trials|covariates"
     "|scale|holidays|errors|joined"
 )

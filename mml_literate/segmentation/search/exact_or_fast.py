@@ -12,10 +12,12 @@ import numpy as np
 
 from ...core.lengths import Integers
 from ..families.base import Model
+from ..families.regimes import chain_of
 from .fast import solve_fast
 from .linked import solve_linked
 from .posterior import FIRST_CAP, Solution, solve
 from .programme import Advance, Grid, portion, silent
+from .regimes import solve_chain
 from .rough import RoughSearch, at_every_place, rough_search
 
 # %% ../../../nbs/segmentation/search/07_exact_or_fast.ipynb #4e02c0c2
@@ -49,6 +51,8 @@ def search(
     A model whose segments are linked has only a local search, from cuts ``near`` some places of its signals.
     """
     check_order(model, n_segments)
+    if chain := chain_of(model):
+        return solve_chain(model, chain), "exact"
     if model.linked:
         places = np.searchsorted(model.rows_at(np.arange(model.size)), [] if near is None else near)
         return solve_linked(model, places[places < model.size], n_segments, max_segments), "local"

@@ -38,6 +38,7 @@ class Segmentation:
     overhead: float
     ignored: Integers = field(default_factory=NO_PLACES.copy, kw_only=True)  # Cuts that the user did not want.
     sceptics: list[list[Candidate]] = field(default_factory=list, kw_only=True)  # The choices without the known cuts.
+    alone: list[list[Candidate]] = field(default_factory=list, kw_only=True)  # The choices before any cut was shared.
 
     @property
     def winners(self) -> list[Candidate]:
@@ -46,6 +47,11 @@ class Segmentation:
     @cached_property
     def message_length(self) -> float:
         return self.overhead + partition_length(self.model, self.solution.cuts)
+
+    @property
+    def total(self) -> float:
+        """The length summed over all orders and cuts."""
+        return self.overhead + float(logplus_all(self.solution.order_length))
 
     @property
     def order_probability(self) -> Floats:
@@ -93,7 +99,7 @@ class Segmentation:
 
     def family_lengths(self) -> list[dict[str, float]]:
         """For each column, the total length under each family, measured from the winner's."""
-        total, found = self.overhead + float(logplus_all(self.solution.order_length)), []
+        total, found = self.total, []
         for choice in self.choices:
             lengths: dict[str, float] = {}
             for candidate in choice:
@@ -123,6 +129,7 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
             unaware = replace(options, known_cuts=(), n_segments=None, max_segments=None)
             sceptics.append(choose_for_column(signal, family, unaware).candidates)
         others += [as_predictor(choice[0].draft.whole)] if joint else []
+    alone = choices
     for round_ in range(3):
         model = joined([choice[0] for choice in choices], options)
         step = portion(advance, (1 - share) * (0.5 ** (round_ + 1) if joint and share else 1))
@@ -142,7 +149,7 @@ def segment_by_mml(signals: Sequence[Signal], options: Options, advance: Advance
         sceptics = [[each.plus(shift) for each in own] for own, shift in zip(sceptics, shifts, strict=False)]
         choices = again
     overhead = sum(choice[0].stated for choice in choices)
-    return Segmentation(model, choices, solution, method, overhead, sceptics=sceptics)
+    return Segmentation(model, choices, solution, method, overhead, sceptics=sceptics, alone=alone)
 
 
 Segmenter = Callable[[Sequence[Signal], Options, Advance], Segmentation]

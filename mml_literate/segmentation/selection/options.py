@@ -42,6 +42,12 @@ class Options:
     scale: Any = "auto"
     joined: Any = "auto"
     holidays: Any = None  # As given, until `with_index` has made them `Holidays`.
+    recurring: Any = "auto"
+
+    @property
+    def forced(self) -> bool:
+        """Whether the user has asked for regimes."""
+        return bool(self.recurring) and self.recurring != "auto"
 
     def clock_for(self, signal: Signal) -> Clock:
         return self.clock or Clock.of(np.arange(signal.rows[-1] + 1.0))
