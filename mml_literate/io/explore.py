@@ -209,6 +209,12 @@ class Explorer(Panel):
         if self.panel:
             names = (name for name in _KEPT[type(self.panel)] if name in self.panel.controls)
             self._kept[type(self.panel)] = {name: self.panel[name] for name in names}
+            if isinstance(self.panel, InnerSegments):
+                self._kept[InnerSegments]["cuts"] = self.panel["cuts"]
+        if self._moved - (
+            self._questions.controls.keys() - {"known_cuts"}
+        ):  # Only a new question keeps the hand's cuts.
+            self._kept[InnerSegments].pop("cuts", None)
         for box in (self._body, self._examples, self._settings):
             parts, box.children = box.children, []
             for part in parts:

@@ -7,6 +7,7 @@ __all__ = ['SegmentPanel']
 
 # %% ../../../nbs/views/panels/11_segment.ipynb #824b9888
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -83,8 +84,8 @@ class _Uncut(list[int]):
 class SegmentPanel(LivePanel):
     """Change points, by `segment`.
 
-    The controls are ``family``, ``criterion``, ``n_segments`` and ``cuts`` (a list of positions); and ``period``,
-    ``min_change``, ``only``, ``known_cuts``, ``exposure``, ``trials`` and ``covariates``, as for `segment`. The
+    The controls are ``family``, ``criterion``, ``n_segments`` and ``cuts`` (a list of positions); and the
+    arguments of `segment` from ``period`` to ``recurring``, but for ``by``. The
     examples add ``data``, and ``length``, ``step`` and ``noise`` for the generated one. A grid adds ``series``: 0 for
     all, or a series' number counted from 1.
 
@@ -184,7 +185,8 @@ class SegmentPanel(LivePanel):
             best = self._segment(data, n_segments=self["n_segments"])
         else:
             best = self._segment(data)
-        free = "cut" in best.value and not {"min_change", "only"} & best.value.attrs.keys()  # These choose the number.
+        chooses = {"min_change", "only"} & best.value.attrs.keys() or best.value.attrs.get("recurring") == "True"
+        free = "cut" in best.value and not chooses  # Those arguments choose the number themselves.
         reveal(ladder, free)
         if "cut" not in best.value:
             return best, best
@@ -225,12 +227,15 @@ class SegmentPanel(LivePanel):
             self._series, self._odds = series, _odds(best.value, self["n_segments"])
         return replace(shown, notes=(*notes, *shown.notes))
 
-    def _by_hand(self, found: Expression) -> Expression:
-        if not self._stage.layer["title"]:  # The cuts are those found, or no message can have them.
-            return super()._by_hand(found)
-        model = {} if self._series and self._series.family else nearest_preset(found.value)
-        arguments = self._arguments(**model | with_cuts(found.value, self["cuts"]))
+    def _refit(self) -> Expression:
+        """The search with the hand's cuts as known. It is not made until its value is called."""
+        model = {} if self._series and self._series.family else nearest_preset(self._shown)
+        arguments = self._arguments(**model | with_cuts(self._shown, self["cuts"]))
         return self._call.later(MML.dot("segment"), self._searched, **arguments)
+
+    def _by_hand(self, found: Expression) -> Expression:
+        # There is no title if the cuts are those found, or if no message can have them.
+        return self._refit() if self._stage.layer["title"] else super()._by_hand(found)
 
     def _scene(self) -> Scene:
         return self._series.scene(self._window) if self._series else still(png(self._shown.mml.plot))
@@ -242,6 +247,9 @@ class SegmentPanel(LivePanel):
         layer = self._series.layer(own, self._window, self._odds)
         if own is None or layer.note != self._odds:
             return layer
+        if self._nested and layer.title and not values:  # Once the hand lets go, draw what the explorer's words tell.
+            with suppress(ValueError):  # The explorer gives the reason.
+                layer = self._series.layer(own, self._window, self._odds, self._refit().value())
         return replace(
             layer, note=f"{self._odds}\n{_loss(self._shown, own, layer.bars[0].first + layer.bars[0].second)}"
         )

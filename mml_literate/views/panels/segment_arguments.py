@@ -21,6 +21,7 @@ from ...segmentation.beside import Beside
 from ...segmentation.known import Positions, known_positions
 from ...segmentation.result import column_results, giving_way
 from ...segmentation.selection.presets import FITTED, PRESETS
+from ..regimes import in_regimes
 from .controls import Entry, folded, look, menu, offer_several, reveal
 from .expressions import Expression, imported
 
@@ -124,6 +125,12 @@ def data_of(result: xr.Dataset) -> Any:
     return pd.DataFrame(columns) if "column" in result.dims or beside else columns[name]
 
 
+def _written(labels: pd.Index) -> list[Any]:
+    """Labels as they are typed in code. Whole days have no time of day."""
+    texts = labels.astype(str) if isinstance(labels, pd.DatetimeIndex) else labels
+    return [each if isinstance(each, int | float) else str(each) for each in texts.tolist()]
+
+
 def _asked_of(result: xr.Dataset) -> dict[str, Any]:
     """What the user knew or wanted, for the table of `data_of`."""
     names = [
@@ -138,7 +145,7 @@ def _asked_of(result: xr.Dataset) -> dict[str, Any]:
     if "cut_known" in result:
         dim, known = result.attrs["dim"], result["cut_known"]
         labels = load_labels(result[dim])[known.any([other for other in known.dims if other != dim]).values]
-        asked["known_cuts"] = [each if isinstance(each, int | float) else str(each) for each in labels.tolist()]
+        asked["known_cuts"] = _written(labels)
     for role in result.attrs.get("beside", "").split():
         asked[role] = result["covariate"].values.tolist() if role == "covariates" else role
     return asked
@@ -168,6 +175,9 @@ def same_model(result: xr.Dataset) -> dict[str, Any]:
     combined = np.isin(result["family"], FITTED).any() and result.sizes.get("rival", 1) > 1
     if (
         combined
+        or (in_regimes(result) and result.attrs.get("recurring") != "True")
+        or "cut_misses" in result
+        or np.any(result.get("ramp", False))
         or np.any(result.get("model_scale", "linear") != "linear")
         or np.any(result.get("lines_meet", False))
         or "effect" in result
@@ -190,6 +200,8 @@ def nearest_preset(result: xr.Dataset) -> dict[str, Any]:
     period = [float(f"{each:.6g}") for each in periods[~np.isnan(periods)]]
     outliers = True if result["outlier"].any() else None
     found = {"family": _by_column(result, "family"), "period": period or None, "outliers": outliers}
+    if np.any(result.get("calendar_effect", 0)) and "holidays" not in result.attrs:
+        found["family"] = "auto"  # No preset looks for the calendar unasked.
     if np.any(result.get("model_scale", "linear") != "linear"):
         found["scale"] = _by_column(result, "model_scale")
     return found | ({"joined": True} if np.all(result.get("lines_meet", False)) else {})
@@ -199,14 +211,14 @@ def with_cuts(result: xr.Dataset, cuts: list[int]) -> dict[str, Any]:
     """The arguments that give just these cuts, and the known ones, to the data of a result. None drops an argument."""
     labels = load_labels(result[result.attrs["dim"]])
     cuts = sorted({*cuts, *np.flatnonzero(result.get("cut_known", False)).tolist()})
-    known: Any = [each if isinstance(each, int | float) else str(each) for each in labels[cuts].tolist()]
+    known: Any = _written(labels[cuts])
     try:
         named = list(known_positions(known, labels)) == cuts
     except ValueError:
         named = False
     if not named:  # Labels may repeat.
         known = Expression(f"Positions({cuts})", Positions(cuts), imported(Positions).setup)
-    dropped = dict.fromkeys(["min_change", "only", "max_segments"])
+    dropped = dict.fromkeys(["min_change", "only", "max_segments", "recurring"])
     if result.attrs["criterion"] != "mml":  # The other criteria take no known cuts, and their segments are Gaussian.
         dropped |= {"criterion": "mml", "family": "gaussian", "min_size": None}
     return dropped | {"known_cuts": known or None, "n_segments": len(cuts) + 1}

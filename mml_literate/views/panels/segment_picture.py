@@ -88,9 +88,9 @@ class Series:
         labels = self.labels[rows]
         return list(labels.astype(str) if isinstance(labels, pd.DatetimeIndex) else map(str, labels))
 
-    def title(self, n_cuts: int, by_hand: bool = False) -> str:
+    def title(self, n_cuts: int, by_hand: bool = False, refitted: xr.Dataset | None = None) -> str:
         """The heading of a picture with so many cuts."""
-        families = ", ".join(dict.fromkeys(map(str, np.ravel(self.result["family"]))))
+        families = ", ".join(dict.fromkeys(map(str, np.ravel((refitted or self.result)["family"]))))
         return f"{n_cuts + 1:,} segment{'s' * (n_cuts != 0)}{', cut by hand' * by_hand}: {families}"
 
     def _in_view(self, window: Sequence[float] | None) -> tuple[int, int]:
@@ -143,15 +143,17 @@ class Series:
         x, y = (np.insert(each[rows], np.searchsorted(rows, seen), np.nan) for each in (self.x, fitted))
         return Mark("line", x, y, BLUE, size=1.8 if np.any(part.get("seasonal", 0)) else 2.5)
 
-    def layer(self, own: list[int] | None, window: Sequence[float] | None, note: str) -> Layer:
-        """The fit for the result's cuts, or for one's ``own``."""
+    def layer(
+        self, own: list[int] | None, window: Sequence[float] | None, note: str, refitted: xr.Dataset | None = None
+    ) -> Layer:
+        """The fit for the result's cuts, or for one's ``own``. ``refitted`` is a new result with those, to draw."""
         cuts, found = np.array([cut for cut in (self.cuts if own is None else own) if 0 < cut < self.x.size], int), None
         try:
             found = None if own is None else self._parts(tuple(own))
         except ValueError as error:
             note = f"{note}\n{error}"
         shown, breaks = (self.result, np.array(self.cuts, int)) if found is None else (found, cuts)
-        fitted = shown.fitted.transpose(self.result.attrs["dim"], ...).values.reshape(self.x.size, -1)
+        fitted = (refitted or shown).fitted.transpose(self.result.attrs["dim"], ...).values.reshape(self.x.size, -1)
         marks, best = {}, self.x[self.cuts if own is not None and len(self.cuts) <= 200 else []]
         for number, (_, part) in enumerate(self.columns):
             marks[str(number)] = [
@@ -162,7 +164,7 @@ class Series:
         handles = Handles("cut", "0", self.x[cuts], self.named(cuts), removable=True)
         bars = [_bar("these cuts" if found is None else "your cuts", shown), _bar("best choice", self.best)]
         unit = "" if self.result.attrs["criterion"] == "least_squares" else "nits"
-        title = self.title(cuts.size, True) if found is not None and own != self.cuts else ""
+        title = self.title(cuts.size, True, refitted) if found is not None and own != self.cuts else ""
         return Layer(marks, [handles], bars, note, unit, title=title)
 
     @cached_property

@@ -85,3 +85,45 @@ def test_each_rows_class_comes_beside_the_row_as_it_was_read():
     rows = pd.read_csv(io.BytesIO(panel._body.children[0]._saving.children[2].make()[1]))
     assert rows["id"][59] == "'=r59" and rows["x"].tolist() == approx([*STEP, 6.1])
     assert (rows["label"] == rows["label"][60]).tolist() == [False] * 30 + [True] * 31
+
+
+def drawn_fit(panel):
+    """The heights of the explorer's fitted line, without the breaks at the cuts."""
+    return [y for y in panel.panel._stage.layer["marks"]["0"][-1]["y"] if y is not None]
+
+
+def test_the_calendar_stays_when_a_cut_is_moved():
+    days = pd.date_range("2021-01-03", periods=160, freq="W")
+    sales = np.random.default_rng(0).normal(100 - 30 * (days.month == 12) + 10 * (np.arange(160) >= 80)).round(1)
+    panel = mml.explore(pd.Series(sales, days, name="sales"))
+    panel.set(cuts=[82])
+    assert "known_cuts=['2022-07-31']" in panel.code
+    assert panel.shown.calendar_effect.values == approx(panel.result.calendar_effect.values, abs=1.5)
+    assert drawn_fit(panel) == approx(panel.shown.fitted.values.ravel(), abs=0.01)
+
+
+def test_a_switch_of_regime_can_be_moved_and_the_line_is_that_of_the_sentences(shown):
+    values = np.r_[STEP, STEP[::-1], STEP]
+    panel = mml.explore(values)
+    panel.set(recurring=True, family="level")
+    assert panel.panel.controls["n_segments"].layout.display == "none" and "regimes" in shown(panel, "answer")[0]
+    panel.set(cuts=[40, 90, 150])
+    means = [each.mean() for each in np.split(values, [40, 90, 150])]
+    assert drawn_fit(panel) == approx(np.repeat(means, [40, 50, 60, 30]), abs=0.05)
+    assert "position 40" in shown(panel, "answer")[0] and "recurring" not in panel.code
+
+
+def test_the_panel_of_a_result_with_regimes_finds_them_when_it_searches_again():
+    found = mml.segment(np.random.default_rng(0).normal(np.repeat([0, 4] * 6, 25)).round(2))
+    panel = found.mml.explore()
+    panel.set(period=None)
+    assert "regimes" in found.model.item() and panel.result is not found and panel.result.model == found.model
+
+
+def test_the_explorer_keeps_the_hands_cuts_through_a_question_and_not_for_other_data():
+    panel = mml.explore(pd.DataFrame({"a": STEP + 10, "b": STEP[::-1] + 10}))
+    panel.set(family="level", cuts=[20])
+    panel.set(scale="log")
+    assert panel.shown.cut.values.tolist() == [20] and (panel.shown.model_scale == "log").all()
+    panel.set(columns=["a"])
+    assert panel.shown.cut.values.tolist() == [30]
