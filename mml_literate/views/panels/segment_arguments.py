@@ -21,9 +21,9 @@ from ...segmentation.beside import Beside
 from ...segmentation.known import Positions, known_positions
 from ...segmentation.result import column_results, giving_way
 from ...segmentation.selection.presets import FITTED, PRESETS
-from ..regimes import in_regimes
 from .controls import Entry, folded, look, menu, offer_several, reveal
 from .expressions import Expression, imported
+from ..regimes import in_regimes
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
 _UNSAID = {"period": "auto", "only": "", "exposure": "", "trials": "", "errors": "", "covariates": ()}
