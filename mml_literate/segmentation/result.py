@@ -269,7 +269,9 @@ def doubt_variables(series: Series, segmentation: Segmentation) -> dict[str, Flo
     cuts, rows = segmentation.edges[1:-1], series.rows
     known = np.isin(segmentation.solution.cuts, segmentation.model.known)
     found = np.zeros((4, len(series.signals), series.time.size), np.float32)
-    for number, choice in enumerate(segmentation.choices if cuts.size else ()):
+    for number, choice in enumerate(
+        segmentation.choices if cuts.size and max(map(len, segmentation.choices)) > 1 else ()
+    ):
         found[:3, number, rows[cuts]] = doubt_about(choice, cuts, known, *segmentation.sceptics[number : number + 1])
     found[3, :, rows[segmentation.ignored]] = 1
     return dict(zip(DOUBTS, found, strict=True))

@@ -32,7 +32,7 @@ ROWS = {
     "BIC": Options(criterion="bic"),
     "AIC": Options(criterion="aic"),
     "least squares": Options(criterion="least_squares", min_size=3),
-    "auto": Options(),
+    "auto": Options(scale="linear", joined=False, recurring=False),  # The measures need separate Gaussian segments.
 }
 
 # %% ../../../nbs/segmentation/paper/05_experiments.ipynb #58979e2a

@@ -67,7 +67,7 @@ def test_a_cell_holds_what_segment_gives():
     rng = np.random.default_rng([5, 2, 2, 40])
     truths = [generate("S2", 40, 3, rng=rng) for _ in range(6)]
     calls = {name: {"criterion": name.lower()} for name in ("MMLOB", "MDL", "BIC", "AIC")}
-    calls |= {"MML-I": {"family": "gaussian"}, "auto": {}}
+    calls |= {"MML-I": {"family": "gaussian"}, "auto": {"scale": "linear", "joined": False, "recurring": False}}
     calls["least squares"] = {"criterion": "least_squares", "n_segments": 3, "min_size": 3}
     for name, options in calls.items():
         rows = []
