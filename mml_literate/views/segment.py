@@ -99,7 +99,8 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
 def regimes(result: xr.Dataset, *, family: Any = None) -> pd.DataFrame:
     """The summary with a first column ``regime``, which is equal for segments that are cheaper to state as one.
 
-    If the result has regimes that return, it gives those. Regimes are numbered from 0 in order of appearance. Pass a family of your own again.
+    If the result has regimes that return, it gives those. They are numbered from 0 in order of appearance.
+    Pass a family of your own again.
     """
     _check_single(result, "regimes")
     table = summary(result).drop(columns=["earliest", "latest"])

@@ -27,7 +27,7 @@ NEVER = 1e-30  # The chance of a switch that is ruled out.
 
 
 def groups_of(transitions: Floats) -> Integers:
-    """The number under which each regime is reported. Those that never switch to each other are alike, and share one."""
+    """The number under which each regime is reported. Those that never switch to each other are alike."""
     groups = np.full(len(transitions), -1)
     for k, row in enumerate(transitions):
         groups[k] = next(group for group in range(k + 1) if np.all(row[groups == group] < 2 * NEVER))

@@ -126,7 +126,11 @@ class Touching(BlockModel):
 
     @property
     def columns(self) -> list[tuple[Touched, Signal]]:
-        return [pair for pair in zip(self.families, self.signals, strict=True) if isinstance(pair[0], Touched)]
+        return [
+            (each, signal)
+            for each, signal in zip(self.families, self.signals, strict=True)
+            if isinstance(each, Touched)
+        ]
 
     def touches(self, cuts: Integers) -> Booleans:
         """For each column, which of these cuts touch it."""

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...core.lengths import Floats, Integers
 from ..families.base import Family, Signal
-from ..families.emissions import MOST_REGIME_LAGS, Emission
+from ..families.emissions import MOST_REGIME_LAGS, Emission, Emitter
 from ..families.regimes import InRegimes, groups_of
 from ..parts.base import NO_PLACES, Candidate, NoisePart, Setting, stretches
 from ..parts.counts import CountNoise
@@ -189,7 +189,7 @@ def _grown(winners: Sequence[Candidate], options: Options, to_beat: float) -> It
     best = min(trial.grown(near * places.size / size), key=lambda regimes: regimes.total, default=None)
     if best is None:
         return iter(())
-    emissions = [own.moved(*each) for own, *each in zip(fitter.emitters, best.emissions, trial.emitters, strict=True)]
+    emissions = [*map(Emitter.moved, fitter.emitters, best.emissions, trial.emitters)]
     whole = fitter.priced(emissions, best.transitions, best.stated)
     most = MOST_REGIMES if to_beat == math.inf else best.size  # If one is missing, the cuts will win.
     return fitter.grown(to_beat, whole.path, most) if whole.total < near else iter(())

@@ -8,6 +8,7 @@ __all__ = ['contrasts_of_regimes']
 # %% ../../../nbs/segmentation/selection/32_regime_contrasts.ipynb #68d47ea5
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,9 +35,9 @@ def contrasts_of_regimes(fits: Sequence[Fitted], regimes: Integers) -> list[list
     found = [contrasts([_pair(fit, *(np.flatnonzero(rows == k) for k in pair)) for fit in fits]) for pair in pairs]
 
     def gathered(each: Sequence[Contrast]) -> Contrast:
-        fields = [name for name, value in each[0]._asdict().items() if isinstance(value, np.ndarray)]
-        return each[0]._replace(
-            **{name: np.concatenate([getattr(one, name) for one in each])[which] for name in fields}
-        )
+        def joined(values: Sequence[Any]) -> Any:
+            return np.concatenate(values, axis=-1)[..., which] if isinstance(values[0], np.ndarray) else values[0]
+
+        return Contrast(*map(joined, zip(*each, strict=True)))
 
     return [[*map(gathered, zip(*column, strict=True))] for column in zip(*found, strict=True)]

@@ -123,7 +123,7 @@ class Fitter:
         path = (np.cumsum(np.bincount(path) > 0) - 1)[path]
         size = int(path.max()) + 1
         steps = np.bincount(path[:-1] * size + path[1:], minlength=size**2).reshape(size, size)
-        return self.step(np.eye(size)[path], steps * 1.0, False)
+        return self.step(np.eye(size)[path], steps.astype(float), False)
 
     def settled(self, regimes: Regimes, lagged: bool, to_beat: float = -math.inf) -> Regimes:
         """Steps of EM, until they gain little; or so little that all the rest would not reach ``to_beat``."""
