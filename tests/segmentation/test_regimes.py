@@ -46,7 +46,7 @@ def test_a_saved_result_gives_its_length_and_draws(telegraph, tmp_path):
 
 
 def test_the_lengths_of_all_series_are_a_code():
-    result = mml.segment([0, 0, 0, 1, 1, 1] * 8, family="bernoulli", recurring=True)
+    result = mml.segment(np.repeat([0, 1] * 4, 12), family="bernoulli", recurring=True)
     family = model_of(result).families[0]
     chances, moves = family.emission.parameters[:, 0], family.chain.moves
     tables = [

@@ -152,6 +152,14 @@ def _fitted(part: xr.Dataset) -> Any:
     return (fitted.map(dict(enumerate(part["state"].values.tolist()))) if coded else fitted).values
 
 
+def _counted(result: xr.Dataset) -> pd.DataFrame:
+    """The rows into which some events were counted."""
+    names = [result.attrs[key] for key in ("by", "dim") if key in result.attrs]
+    return pd.DataFrame(
+        {name: load_labels(result[name]) for name in names} | {"events": result["observed"].values.astype(int)}
+    )
+
+
 def labelled_rows(rows: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
     """The rows, with a named index as their first column, and what the result says about each."""
     result = _by_row(result)
@@ -164,6 +172,8 @@ def labelled_rows(rows: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
         added |= {"fitted" + f"_{name}" * (len(parts) > 1): _fitted(part) for name, part in parts}
         added["outlier"] = np.any([part["outlier"].to_numpy() for _, part in parts], axis=0)
         added["cut_probability"] = result["cut_probability"].to_numpy()
+        added |= {"regime": result["regime_label"].to_numpy()} if "regime_label" in result else {}
+    rows = _counted(result) if "events_by" in result.attrs else rows
     table = rows.copy().reset_index(drop=rows.index.name in (None, *rows))
     for name, values in added.items():
         while name in table:

@@ -24,6 +24,7 @@ from ..parts.mixture import Mixture
 from ..parts.moments import moments_length
 from ..parts.named import Named
 from ..parts.outliers import Outliers, for_a_fitted_noise
+from ..parts.ramps import Ramps, bends_on_ramp, ramp_places
 from ..parts.scale import Scale, promising_scales
 from ..parts.scatter import Memory, Scatter, Slope
 from ..parts.season import Season
@@ -203,6 +204,9 @@ def choose_for_column(signal: Signal, family: Any, options: Options, advance: Ad
             pilots += loop.pilots
             loop.given.kept.clear()
         advance(1 / len(givens))
+    if ramped := [each for each in found if each.get(Ramps)]:  # A slow step is one cut.
+        ramp = ramp_places(shortest(ramped))
+        found = [each for each in found if not (each.noise.joined and bends_on_ramp(each, ramp))]
     if options.joined is not True:  # With no cut, the same line is also a closed form, whose odds are exact.
         found = [each for each in found if each.cuts.size or not each.noise.joined]
     found = ranked(found, options, family != "auto")

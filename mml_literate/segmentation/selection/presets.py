@@ -110,7 +110,7 @@ def _resolved(family: Any, signal: Signal, options: Options) -> Any:
 
 # %% ../../../nbs/segmentation/selection/02_presets.ipynb #836143de
 _JOINED: dict[str, tuple[_Kinds, _Kinds]] = {
-    "auto": ((), (*PARTS[: PARTS.index(Slope)], Memory, JoinedLines, JoinedRates)),
+    "auto": ((), (*PARTS[: PARTS.index(Ramps)], Outliers, Memory, JoinedLines, JoinedRates)),
     "trend": ((JoinedLines,), ()),
     "trend_ar1": ((JoinedLines, Memory), ()),
     **dict.fromkeys(TAKE_TERMS, ((JoinedRates,), ())),

@@ -140,19 +140,19 @@ class Fitter:
         return self.settled(self.step(*regimes.expected, lagged, alike), lagged) if alike.any() else regimes
 
     @cached_property
-    def _local(self) -> tuple[Floats, Floats]:
-        """The level about each row, and the log of the spread."""
+    def _local(self) -> tuple[Floats, Floats, Floats]:
+        """The values, the level about each row, and the log of the spread."""
         values = np.hstack([features(emitter.signal) for emitter in self.emitters])
         level = window_means(values, 5)
-        return level, np.log(window_means((values - level) ** 2, 9).clip(0) + 1e-12).mean(axis=1)
+        return values, level, np.log(window_means((values - level) ** 2, 9).clip(0) + 1e-12).mean(axis=1)
 
     def splits(self, path: Integers) -> Iterator[Integers]:
         """Paths in which one regime has given some rows to a new one: those of another level, or spread."""
         for regime in np.flatnonzero(np.bincount(path)):
             rows = np.flatnonzero(path == regime)
-            level, spread = (each[rows] - each[rows].mean(axis=0) for each in self._local)
-            level = level @ np.linalg.eigh(level.T @ level).eigenvectors[:, -1]
-            for moved in (level > 0, level > 3 * level.std(), level < -3 * level.std(), spread > 0):
+            values, level, spread = (each[rows] - each[rows].mean(axis=0) for each in self._local)
+            values, level = np.array([values, level]) @ np.linalg.eigh(level.T @ level).eigenvectors[:, -1]
+            for moved in (values > 0, level > 0, level > 3 * level.std(), level < -3 * level.std(), spread > 0):
                 if 0 < np.count_nonzero(moved) < rows.size:
                     found = path.copy()
                     found[rows[moved]] = path.max() + 1

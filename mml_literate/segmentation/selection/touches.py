@@ -13,13 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from ...core.lengths import Floats, Integers, logplus_all
+from ...core.lengths import Booleans, Floats, Integers, logplus_all
 from ..families.base import Model
+from ..families.blocks import restricted
 from ..families.touches import Touched, Touching, touches_length, touching
 from ..parts.base import Candidate
 from ..parts.changing_season import OwnSeason
+from ..parts.limits import STEADY, is_restless
 from ..search.linked import improved, linked_solution
 from ..search.posterior import partition_length
+from ..search.windows import windows
 from .all_columns import Segmentation, joined
 from .options import Options
 
@@ -64,6 +67,28 @@ def shared_naming(winners: Sequence[Candidate]) -> float:
     return length
 
 # %% ../../../nbs/segmentation/selection/33_touches.ipynb #64a0818e
+def _open_places(found: Segmentation, own: Sequence[Integers]) -> Booleans | None:
+    """Where a cut may stand, if some column is restless: near the shared cuts, and near the calm columns' own."""
+    if not any(map(is_restless, own)):
+        return None
+    size, model = found.edges[-1], found.model
+    chance, open_ = np.zeros(size), np.zeros(size, bool)
+    chance[model.rows_at(np.arange(model.size))] = found.solution.cut_probability
+    calm = [(cut - STEADY, cut + STEADY) for cuts in own if not is_restless(cuts) for cut in cuts]
+    for first, last in [*zip(*windows(chance, found.edges[1:-1], 0.999)[:2], strict=True), *calm]:
+        open_[max(first, 0) : last + 1] = True
+    return open_
+
+
+def _model(
+    winners: Sequence[Candidate], options: Options, open_: Booleans | None, kind: type[Touching] = Touching
+) -> Touching:
+    model = joined(winners, options)
+    model = touching(model if open_ is None else restricted(model, model.rows_at(model.known), open_), kind)
+    assert isinstance(model, Touching)
+    return model
+
+
 def _spaced(model: Model, cuts: Integers) -> Integers:
     """The model's known cuts, and as many of some places of its signals as it has room for."""
     kept = np.r_[0, model.known, model.size]
@@ -74,10 +99,11 @@ def _spaced(model: Model, cuts: Integers) -> Integers:
     return np.asarray(kept[1:-1])
 
 
-def _priced(winners: Sequence[Candidate], cuts: Integers, options: Options) -> tuple[float, float, Integers]:
+def _priced(
+    winners: Sequence[Candidate], cuts: Integers, options: Options, open_: Booleans | None
+) -> tuple[float, float, Integers]:
     """The length at some cuts less those that touch nothing; the chance of a touch that suits them; and those cuts."""
-    model = touching(joined(_wrapped(winners, 0.5 / math.sqrt(len(winners)), options), options))
-    assert isinstance(model, Touching)
+    model = _model(_wrapped(winners, 0.5 / math.sqrt(len(winners)), options), options, open_)
     cuts = _spaced(model, cuts)
     cuts = cuts[model.touches(cuts).any(axis=0)]
     touches = model.touches(cuts)[:, ~np.isin(cuts, model.known)]
@@ -97,12 +123,14 @@ def _separable(choice: list[Candidate], naming: float) -> list[Candidate]:
 def with_touches(found: Segmentation, options: Options) -> Segmentation | None:
     """The segmentation whose cuts name their columns, if that is shorter than the one that was found."""
     alone = [_separable(choice, math.log(len(found.alone)) / 2) for choice in found.alone]
+    owns = [choice[0].cuts for choice in alone]
+    own, open_ = np.concatenate(owns), _open_places(found, owns)
     starts = [
-        (alone, np.concatenate([choice[0].cuts for choice in alone])),
+        (alone, own if open_ is None else np.r_[found.edges[1:-1], own[open_[own]]]),
         ([_separable(choice, 0.0) for choice in found.choices], found.edges[1:-1]),
     ]
     tried = [
-        (*_priced([choice[0] for choice in choices], cuts, options), choices)
+        (*_priced([choice[0] for choice in choices], cuts, options, open_), choices)
         for choices, cuts in starts
         if 0 < np.unique(cuts).size <= MOST_CUTS
     ]
@@ -112,8 +140,7 @@ def with_touches(found: Segmentation, options: Options) -> Segmentation | None:
     if length > found.message_length + 3 * cuts.size:  # Moving a cut, or joining two, seldom saves more.
         return None
     winners = _wrapped([choice[0] for choice in choices], chance, options)
-    model, search = (touching(joined(winners, options), kind) for kind in (Touching, _Remembering))
-    assert isinstance(model, Touching)
+    model, search = (_model(winners, options, open_, kind) for kind in (Touching, _Remembering))
     for _ in range(2):
         model.hold(cuts)
         cuts = improved(search, cuts, most=options.max_segments and options.max_segments - 1)
