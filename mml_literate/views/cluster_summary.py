@@ -100,7 +100,10 @@ def traits(result: xr.Dataset, j: int) -> list[Trait]:
     rest = result["weight"].values * (np.arange(result.sizes["component"]) != j)
     finders = {"mu": _gaussian_traits, "probability": _state_traits, "rate": _count_traits, "direction": _angle_traits}
     found = (find(result, j, rest / rest.sum()) for name, find in finders.items() if name in result and rest.any())
-    return sorted((trait for each in found for trait in each), key=lambda trait: (-trait.where, -trait.nits))
+    # A column tells nothing of the rows in which it is missing.
+    seen = dict(zip(result["column"].values, np.isfinite(result["observed"].values).mean(axis=0), strict=True))
+    told = (t._replace(nits=t.nits * seen[t.column], where=t.where * seen[t.column]) for each in found for t in each)
+    return sorted(told, key=lambda trait: (-trait.where, -trait.nits))
 
 # %% ../../nbs/views/05_cluster_summary.ipynb #06dbd4ca
 _NOTABLE = 0.05

@@ -88,3 +88,10 @@ def test_the_panel_moves_a_bent_class_and_offers_known_classes():
     bars = [panel._classes.layer({0: {"a": place}}, [], "").bars for place in (here, 3 * here)]
     assert bars[0][0].second == pytest.approx(bars[0][1].second) and bars[1][0].second > bars[1][1].second + 30
     panel.close()
+
+
+def test_a_column_that_is_nearly_empty_is_neither_drawn_nor_named():
+    table = pd.DataFrame(lognormals(np.random.default_rng(0), 300, 2, 2)[0], columns=["a", "b"])
+    result = mml.cluster(table.assign(name=[*"qpqp", *[None] * 296]), n_classes=2, rng=0)
+    ax = result.mml.plot(Figure())
+    assert {ax.get_xlabel(), ax.get_ylabel()} == {"a", "b"} and "name is" not in repr(result.mml)
