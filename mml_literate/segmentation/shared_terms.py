@@ -44,8 +44,9 @@ class Shared(NamedTuple):
         found, rows, log = np.zeros((4, size)), np.arange(size), False
         for part in candidate.parts:
             if isinstance(part, SharedTerm):
-                found[{Season: 0, SeasonDrift: 0, Calendar: 1, Growth: 2}.get(type(part), 3)] += part.values(
-                    candidate.given, rows
+                values, most = part.values(candidate.given, rows), LARGEST_LOG if part.log else np.inf
+                found[{Season: 0, SeasonDrift: 0, Calendar: 1, Growth: 2}.get(type(part), 3)] += values.clip(
+                    -most, most
                 )
                 log = part.log
         return cls(found[0], found[1], found[2], found[3], log, candidate.get(Scale))
@@ -57,7 +58,7 @@ class Shared(NamedTuple):
     def applied(self, level: Floats, terms: Floats) -> Floats:
         """A level with some terms, in the data's units."""
         if self.log:
-            return level * np.exp(terms.clip(-LARGEST_LOG, LARGEST_LOG))
+            return level * np.exp(terms)
         return self.scale.back(level + terms) if self.scale else level + terms
 
     def added(self, level: Floats, own: Floats | float = 0.0) -> tuple[Floats, Floats, Floats, Floats]:

@@ -158,7 +158,9 @@ def parts(result: xr.Dataset, cuts: Sequence[int] | None = None, *, family: Any 
     fitted = []
     for (name, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
         if (wild := part["outlier"].values[signal.rows]).any():
-            second += value_lengths(signal_of(name, part, time, signal.rows).values[wild], signal).sum()
+            second += value_lengths(
+                signal_of(name, part, time, signal.rows).values[wild], signal, "model" in part
+            ).sum()
         if np.any(part.get("ramp", False)):
             whole = signal_of(name, part, time, signal.rows)
             whole.values[part["held"].values[signal.rows]] = np.nan

@@ -106,6 +106,8 @@ class Family:
         Whether the fast search may use a coarser grid, since the lengths are dear, and only bounds.
     linked : bool
         Whether a segment's length depends on the other segments. `lengths` must then be given all of them.
+    straight : bool
+        Whether its `path` goes on in a line across missing values. Otherwise it stays at the last one.
     """
 
     name = ""
@@ -114,6 +116,7 @@ class Family:
     effort = 40.0
     coarse = False
     linked = False
+    straight = False
 
     def prepare(self, signal: Signal) -> None:
         """See the whole column once, to check it and to set the prior's scale."""
@@ -362,7 +365,14 @@ def fitted_between(
     """A column's fit at some times, from its estimates. The segments hold ``sizes``, and the signal has ``rows``."""
     if (path := family.path(signal, edges)) is not None:
         latest = np.searchsorted(rows[~np.isnan(signal.values)], np.arange(time.size), side="right")
-        return path[np.maximum(latest - 1, 0)]
+        last, next_ = np.maximum(latest - 1, 0), np.minimum(latest, path.size - 1)
+        if not family.straight:
+            return path[last]
+        seen = np.flatnonzero(~np.isnan(signal.values))
+        segment = np.searchsorted(edges, seen, side="right")
+        return np.where(
+            family.linked | (segment[last] == segment[next_]), np.interp(time, signal.time[seen], path), path[last]
+        )
     fitted = np.repeat(np.asarray(next(iter(named.values())), float), sizes)
     if "slope" in named and np.any(named["slope"]):
         fitted += np.repeat(named["slope"], sizes) * (time - np.repeat(signal.middles(edges), sizes))

@@ -62,7 +62,7 @@ class Joined(Family):
     """
 
     min_size = 3
-    coarse = linked = True
+    coarse = linked = straight = True
     prior = 0.25  # The precision of the prior on each height.
 
     def __init__(self, variance: float, phi: float = 0.0) -> None:

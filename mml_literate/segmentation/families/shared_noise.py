@@ -47,6 +47,7 @@ class SharedNoise(Family):
     def __init__(self, name: str, noise: Noise, dynamics: Dynamics, guides: Floats) -> None:
         self.name, self.noise, self.dynamics = name, noise, dynamics
         self.cautious = not dynamics.leap
+        self.straight = dynamics.slope and not (dynamics.drift or dynamics.lasting or dynamics.covariates)
         self.guides = guides if noise.size > 1 else guides[:1]
 
     def smallest(self) -> int:

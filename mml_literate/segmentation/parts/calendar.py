@@ -74,6 +74,7 @@ class Effect(NamedTuple):
         if self.kind == "days":
             return " to ".join(dict.fromkeys(map(_day_words, (self.first, self.first + self.count - 1))))
         plain = {"month": _MONTHS[self.first % 12], "month's length": "the length of the month"}
+        plain["day of month"] = f"day {self.first + 1} of the month" if self.first >= 0 else "the month's last day"
         return "holidays" if self.kind.startswith("holiday") else plain.get(self.kind, "the day of the month")
 
     @property

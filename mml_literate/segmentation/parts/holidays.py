@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.checks import warn
 from ...core.lengths import Floats, Integers
 from .clock import Clock
 
@@ -84,5 +85,7 @@ def read_holidays(given: Any, clock: Clock) -> Holidays | None:
         raise ValueError(f"holidays= must hold dates, or be a country's code, but it holds {wrong[0]!r}.")
     days = np.array([stamp.date() for stamp in stamps], "M8[D]").astype(np.int64)
     called = [*map(str, given.values())] if isinstance(given, dict) else [f"{stamp:%d %b}" for stamp in stamps]
+    if not np.any((days >= clock.days[0] - (clock.step or 1)) & (days <= clock.days[-1] + (clock.step or 1))):
+        warn("None of the holidays falls within the dates of the series, so holidays= has no effect.")
     days, firsts = np.unique(days, return_index=True)
     return Holidays(days, tuple(called[k] for k in firsts))

@@ -20,10 +20,21 @@ from .limits import running_median
 from .moments import moments_length
 
 # %% ../../../nbs/segmentation/parts/06_outliers.ipynb #1e2a3c61
-def value_lengths(values: Floats, rest: Signal) -> Floats:
-    """Length of each outlier's value."""
+_WIDER = (
+    8.0  # Outliers lie about as far out as the rest spread or, with a chance of two in five, so many times further.
+)
+
+
+def value_lengths(values: Floats, rest: Signal, widens: bool = True) -> Floats:
+    """Length of each outlier's value, with its share of stating their width. Up to release 0.2.0 there was but one."""
     centre, spread = rest.moments
-    return np.log(np.pi * spread / rest.accuracy) + 2 * np.log(np.hypot(1, (values - centre) / spread))
+    found = [
+        np.log(np.pi * width / rest.accuracy)
+        + 2 * np.log(np.hypot(1, (values - centre) / width))
+        - math.log(chance) / max(values.size, 1)
+        for width, chance in ([(spread, 0.6), (_WIDER * spread, 0.4)] if widens else [(spread, 1.0)])
+    ]
+    return min(found, key=np.sum)
 
 
 def _place_lengths(size: int, count: int | Integers) -> Floats:

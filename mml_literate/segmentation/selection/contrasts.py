@@ -172,7 +172,8 @@ def _coefficients(fit: Fitted, names: Sequence[str]) -> Iterator[Contrast]:
         (0.5, 0.8, 0.95) if fit.family.endswith("_ar1") else (0.0, 0.5, 0.8, 0.95) if fit.family in FITTED else (0.0,)
     )
     phi = 0.95 if fit.family == "drift" else min(phis, key=lambda phi: abs(phi - rest))
-    signal = replace(fit.signal, covariates=fit.signal.covariates[:, fit.own])
+    columns = [fit.signal.covariates[:, fit.own], *[fit.signal.time] * fit.frame.sloped]
+    signal = replace(fit.signal, covariates=np.column_stack(columns))
     values, errors, freedom, _ = least_squares(signal, fit.edges, phi)
     x = np.asarray(signal.covariates)[fit.places]
     usual = np.array([fit.mean(each) for each in x.T]).T
@@ -180,13 +181,15 @@ def _coefficients(fit: Fitted, names: Sequence[str]) -> Iterator[Contrast]:
         [fit.mean((each - usual[fit.segment, k]) ** 2) <= 1e-12 * each.var() for k, each in enumerate(x.T)]
     ).T
     level, error = _sides(values[:, 0]), _sides(errors[:, 0])
-    for j in np.flatnonzero((flat[:-1] | flat[1:]).any(axis=1)).tolist():
+    for j in np.flatnonzero((flat[:-1] | flat[1:]).any(axis=1) | fit.frame.sloped).tolist():
         # A segment shows its level only where a covariate that never varied in it stood, so both are compared there.
         at = np.where(flat[j], usual[j], np.where(flat[j + 1], usual[j + 1], x.mean(axis=0)))
+        at[fit.own.size :] = fit.signal.time[fit.edges[j + 1]]  # Lines are compared at the cut.
         pair = least_squares(signal, fit.edges[j : j + 3], phi, at)
         level[:, j], error[:, j] = pair.values[:, 0], pair.errors[:, 0]
     yield _student("level" if signal.exposure is None else "rate", level, error, freedom)
     values[:, 1:][flat] = np.nan
+    values, errors = values[:, : 1 + fit.own.size], errors[:, : 1 + fit.own.size]
     spreads = fit.signal.covariates[fit.places].std(axis=0)[fit.own]
     slopes = zip(
         (values[:, 1:] + fit.shared).T, errors.T[1:], [names[k] for k in fit.own.tolist()], spreads, strict=True
@@ -268,7 +271,7 @@ def _averaged(fit: Fitted, found: Contrast, rivals: Floats) -> Contrast:
             np.sum(shares * ndtr(_Z * gap / (np.where(gap < 0, size - lower, upper - size) + 1e-300)), axis=1) < tails
         )
         low, high = np.where(below, middle, low), np.where(below, high, middle)
-    low, high = np.fmin(low[0], size[-1]), np.fmax(high[1], size[-1])
+    low, high = np.fmin(low[0], found.lower), np.fmax(high[1], found.upper)  # Doubt never narrows it.
     low, high = (np.where(np.abs(each) < 1e-6 * (upper[-1] - lower[-1]), 0, each) for each in (low, high))
     z = _Z * np.abs(size[-1]) / np.where(size[-1] > 0, size[-1] - low, high - size[-1])
     return found._replace(lower=low, upper=high, z=np.fmin(z, found.z))

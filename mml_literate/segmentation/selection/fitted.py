@@ -50,6 +50,7 @@ class Frame:
     log: bool = False
     per: bool = False  # Whether there is an exposure.
     joined: bool = False
+    sloped: bool = False  # Whether the model has slopes in time.
     waves: Floats = field(default_factory=lambda: np.empty((0, 0)))  # Those of a season that differs between segments.
 
 # %% ../../../nbs/segmentation/selection/10_fitted.ipynb #37be3da6

@@ -96,9 +96,9 @@ def _fitted(winner: Candidate, observed: Signal, edges: Integers, options: Optio
     growth = part.values(winner.given, signal.rows) if (part := winner.get(Growth)) else None
     periods = season.periods if own.any() and (season := winner.get(Season)) else []
     waves, per = own_waves(periods, winner.given.clock.ticks[signal.rows]), observed.exposure is not None
-    frame = Frame(
-        observed.values, repeating, growth, scale, any(term.log for term in terms), per, winner.noise.joined, waves
-    )
+    frame = Frame(observed.values, repeating, growth, scale, any(term.log for term in terms), per)
+    lines = winner.noise.joined and family.linked
+    frame = replace(frame, joined=lines, sloped=winner.dynamics.slope, held=held_places(winner), waves=waves)
     covariates = own_coefficients(winner, len(options.covariate_names))
     return Fitted(family.name, replace(signal, values=signal.values - own), level, edges, covariates, (), frame)
 
@@ -273,7 +273,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
             choices,
             kept,
             _open_places(first, signals, np.setdiff1d(np.union1d(steps, every), kept), kept, options, round_),
-            count if round_ == 2 else None,
+            count if round_ == 2 and options.only != "spread" else None,
         )
         cuts = found.edges[1:-1]
         added_up = cuts[~np.isin(kept, sure)] if cuts.size == kept.size else cuts[:0]
