@@ -99,7 +99,8 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
 def regimes(result: xr.Dataset, *, family: Any = None) -> pd.DataFrame:
     """The summary with a first column ``regime``, which is equal for segments that are cheaper to state as one.
 
-    If the result has regimes that return, it gives those. Regimes are numbered from 0 in order of appearance. Pass a family of your own again.
+    If the result has regimes that return, it gives those. They are numbered from 0 in order of appearance.
+    Pass a family of your own again.
     """
     _check_single(result, "regimes")
     table = summary(result).drop(columns=["earliest", "latest"])
@@ -157,7 +158,9 @@ def parts(result: xr.Dataset, cuts: Sequence[int] | None = None, *, family: Any 
     fitted = []
     for (name, part), own, signal in zip(column_results(result), model.families, model.signals, strict=True):
         if (wild := part["outlier"].values[signal.rows]).any():
-            second += value_lengths(signal_of(name, part, time, signal.rows).values[wild], signal).sum()
+            second += value_lengths(
+                signal_of(name, part, time, signal.rows).values[wild], signal, "model" in part
+            ).sum()
         if np.any(part.get("ramp", False)):
             whole = signal_of(name, part, time, signal.rows)
             whole.values[part["held"].values[signal.rows]] = np.nan

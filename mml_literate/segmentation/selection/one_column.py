@@ -24,6 +24,7 @@ from ..parts.mixture import Mixture
 from ..parts.moments import moments_length
 from ..parts.named import Named
 from ..parts.outliers import Outliers, for_a_fitted_noise
+from ..parts.ramps import Ramps, bends_on_ramp, ramp_places
 from ..parts.scale import Scale, promising_scales
 from ..parts.scatter import Memory, Scatter, Slope
 from ..parts.season import Season
@@ -157,9 +158,8 @@ def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Optio
         return given, _SCALE_LENGTHS[name] if scaled else 0.0, closed, closed.closed_form(first_candidate(closed.given))
 
     starts, grows = [start(given, "linear")], dict[Any, bool]()
-    plain = starts[0][3]
-    if scaled and not (plain.family.name == "poisson" and plain.cuts.size < 3):  # That has explained the spread.
-        lag = round(season.periods[0]) if (season := plain.get(Season)) and season.cycles else 1
+    if scaled:
+        lag = round(season.periods[0]) if (season := starts[0][3].get(Season)) and season.cycles else 1
         grows = promising_scales(given.signal, lag)
         starts += [start(scaled(scale), scale.name) for scale in grows]
     linear, *others = starts
@@ -204,6 +204,9 @@ def choose_for_column(signal: Signal, family: Any, options: Options, advance: Ad
             pilots += loop.pilots
             loop.given.kept.clear()
         advance(1 / len(givens))
+    if ramped := [each for each in found if each.get(Ramps)]:  # A slow step is one cut.
+        ramp = ramp_places(shortest(ramped))
+        found = [each for each in found if not (each.noise.joined and bends_on_ramp(each, ramp))]
     if options.joined is not True:  # With no cut, the same line is also a closed form, whose odds are exact.
         found = [each for each in found if each.cuts.size or not each.noise.joined]
     found = ranked(found, options, family != "auto")
