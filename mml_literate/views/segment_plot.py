@@ -71,7 +71,7 @@ def _band(part: xr.Dataset, family: str) -> Floats:
     observed, fitted = (
         scale.forward(part[name].values) if scale else part[name].values for name in ("observed", "fitted")
     )
-    residuals = pd.Series(observed - fitted).mask(part["outlier"].values)
+    residuals = pd.Series(observed - fitted).mask(part["outlier"].values | np.asarray(part.get("ramp", False)))
     return np.array([residuals.groupby(part["label"].values).quantile(q) for q in (0.025, 0.975)])
 
 
@@ -115,7 +115,7 @@ def _per_unit(part: xr.Dataset, name: str) -> tuple[xr.Dataset, str]:
     )
     if flat and family != "drift":  # The line goes on where the exposure is missing.
         part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
-    return part, f"{'count' if name == '0' else name} / {role}"
+    return part, "events a day" if "events_by" in part.attrs else f"{'count' if name == '0' else name} / {role}"
 
 
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
@@ -164,7 +164,8 @@ def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
         ax.plot(x[wild], observed[wild], "x", color=VERMILION, label="outlier")
         ax.legend(frameon=False, fontsize="small", handletextpad=0)
     if start.size <= 200:
-        ax.vlines(x[start[1:]], 0, 1, transform=ax.get_xaxis_transform(), color=VERMILION, linestyle="--", linewidth=1)
+        cuts = start[1:][~part["cut_misses"].values[start[1:]]] if "cut_misses" in part else start[1:]
+        ax.vlines(x[cuts], 0, 1, transform=ax.get_xaxis_transform(), color=VERMILION, linestyle="--", linewidth=1)
     ax.set_ylabel(plain(name))
 
 

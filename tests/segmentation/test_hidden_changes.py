@@ -114,7 +114,7 @@ def test_a_file_of_dates(dates, tmp_path, capsys):
     assert main(["segment", str(tmp_path / "dates.csv"), "--out", str(tmp_path / "out.csv")]) == 0
     assert "One change in events" in capsys.readouterr().out
     rows = pd.read_csv(tmp_path / "out.csv")
-    assert rows["events"].sum() == 300 and set(rows["segment"]) == {0, 1}
+    assert rows["events"].sum() == 300 and set(rows["label"]) == {0, 1}
 
 
 def test_events_refuse_what_they_cannot_use(dates):

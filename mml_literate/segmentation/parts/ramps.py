@@ -167,7 +167,7 @@ def bends_on_ramp(candidate: Candidate, ramp: Booleans) -> bool:
 
 
 def centred(model: Model, cuts: Integers, ramp: Booleans) -> Integers:
-    """The cuts, each moved to the middle of its ramp if that is no longer. ``ramp`` marks the places of the signals."""
+    """The cuts, each moved to the middle of its ramp unless other columns lose a nit a cut by it."""
     starts, stops = np.flatnonzero(np.diff(ramp)).reshape(-1, 2).T + 1
     places, edges = model.rows_at(np.arange(model.size + 1)), np.r_[0, cuts, model.size]
     for j in np.flatnonzero(~np.isin(cuts, model.known)):
@@ -176,4 +176,4 @@ def centred(model: Model, cuts: Integers, ramp: Booleans) -> Integers:
             middle = np.searchsorted(places, (starts[k] + stops[k]) // 2)
             edges[j + 1] = middle if middle in model.room(edges[j], edges[j + 2]) else cuts[j]
     whole = [model.lengths(each).sum() for each in (edges, np.r_[0, cuts, model.size])]
-    return edges[1:-1] if whole[0] < whole[1] + 1e-6 * (1 + cuts.size) else cuts
+    return edges[1:-1] if whole[0] < whole[1] + cuts.size else cuts
