@@ -138,6 +138,7 @@ def _fitted(name: str, part: xr.Dataset, labels: pd.Index, time: Floats, rows: I
     frame = replace(
         frame, per=not np.isscalar(per), joined=bool(part.get("lines_meet", False)) and family != "spread", waves=waves
     )
+    frame = replace(frame, held=part["held"].values[rows]) if "held" in part else frame
     return Fitted(family, signal, level_of(bare, signal), edges, *_coefficients(part), frame)
 
 

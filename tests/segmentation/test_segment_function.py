@@ -109,7 +109,7 @@ def test_joint_dimensions_share_their_cuts():
         (np.array([1j, 2]), {}, "real numbers"),
         (pd.Series(Y, np.arange(60)[::-1]), {}, "not sorted"),
         (pd.Series(Y[:3], [0, np.nan, 2]), {}, "index is nan at position 1"),
-        (pd.DataFrame({"when": INDEXES["days"]}), {}, "set_index"),
+        (pd.DataFrame({"when": INDEXES["days"], "until": INDEXES["days"]}), {}, "set_index"),
         ([f"state {i}" for i in range(300)], {}, "300 distinct values"),
         (Y, {"family": "normal"}, "choose from"),
         (Y, {"family": 3}, "family must be"),

@@ -83,7 +83,16 @@ class Joined(Family):
         known = 0.0 if signal.errors is None else (signal.errors[seen] / self.unit) ** 2
         table[0, seen] = weight = 1 / ((self.variance + known) * (1 - rho**2))
         self.rounding = float(weight @ (1 + rho**2)) * step**2 / 12
-        self._use(Rows(*table, float(np.log(2 * np.pi / weight).sum()) / 2 - seen.size * math.log(step)), signal)
+        self._use(
+            Rows(
+                table[0],
+                table[1],
+                table[2],
+                table[3],
+                float(np.log(2 * np.pi / weight).sum()) / 2 - seen.size * math.log(step),
+            ),
+            signal,
+        )
 
     def _times(self, signal: Signal) -> Floats:
         return (signal.time - signal.time[0]) / (signal.time[-1] - signal.time[0] or 1.0)
@@ -192,7 +201,7 @@ class JoinedCounts(Joined):
             weight, slope = mean * (1 + self.excess * y) / damping**2, (y - mean) / damping
             table[0, seen], table[3, seen] = weight, height + slope / weight
             fixed = self.misfit(y, mean, self.excess) - float(np.sum(slope**2 / weight)) / 2 - widening(signal)
-            self._use(Rows(*table, fixed), signal)
+            self._use(Rows(table[0], table[1], table[2], table[3], fixed), signal)
             step = self._lines(signal, edges)[0][seen] - height
             if weight @ step**2 < _SETTLED:
                 break

@@ -49,16 +49,16 @@ def _day_words(of_year: int) -> str:
 
 # %% ../../../nbs/segmentation/parts/25_calendar.ipynb #f8f8a76e
 class Effect(NamedTuple):
-    """One regressor of the calendar. What ``first`` and ``count`` mean depends on its ``kind``."""
+    """One regressor of the calendar. What ``first`` and ``length`` mean depends on its ``kind``."""
 
     kind: str
     first: int = 0
-    count: int = 1
+    length: int = 1
 
     def at(self, days: Integers, dates: Dates, holidays: Holidays | None) -> Floats:
         match self.kind:
             case "days":
-                return 1.0 * ((dates.of_year - self.first) % 366 < self.count)
+                return ((dates.of_year - self.first) % 366 < self.length).astype(float)
             case "month":
                 return 1.0 * (dates.month == self.first)
             case "day of month":
@@ -68,11 +68,11 @@ class Effect(NamedTuple):
             case "month's length":
                 return (dates.month_size - 30.0) / 10
         assert holidays
-        return holidays.counted(self.kind.removeprefix("holiday "), days + self.first, self.count)
+        return holidays.counted(self.kind.removeprefix("holiday "), days + self.first, self.length)
 
     def words(self) -> str:
         if self.kind == "days":
-            return " to ".join(dict.fromkeys(map(_day_words, (self.first, self.first + self.count - 1))))
+            return " to ".join(dict.fromkeys(map(_day_words, (self.first, self.first + self.length - 1))))
         plain = {"month": _MONTHS[self.first % 12], "month's length": "the length of the month"}
         plain["day of month"] = f"day {self.first + 1} of the month" if self.first >= 0 else "the month's last day"
         return "holidays" if self.kind.startswith("holiday") else plain.get(self.kind, "the day of the month")
@@ -80,7 +80,7 @@ class Effect(NamedTuple):
     @property
     def naming(self) -> float:
         if self.kind == "days":
-            return 1 + math.log(366) + whole_length(self.count)
+            return 1 + math.log(366) + whole_length(self.length)
         if self.kind.startswith("holiday"):
             return 0.5 if self.kind == "holiday " else 3.0
         return 1 + math.log({"month": 12, "day of month": 32}.get(self.kind, 2))

@@ -22,7 +22,7 @@ from .mixture import Mixture, fit_of, shares_of, tuned
 from .own_lags import even_cuts
 from .periods import most_harmonics
 from .predictors import within
-from .residuals import leftovers
+from .residuals import MOST_SEEN, leftovers
 from .scatter import Slope
 from .season import Season
 from .shrinkage import shrunk
@@ -40,6 +40,20 @@ def leading_waves(season: Season, count: int) -> list[Wave]:
     return [(period, k, shift) for period, k in pairs for shift in (0.0, 0.25) if 2 * k != period or not shift]
 
 # %% ../../../nbs/segmentation/parts/26_changing_season.ipynb #7a5646dc
+def _ripples(candidate: Candidate, season: Season, waves: list[Wave], count: int) -> bool:
+    """Whether the waves that are left in ``count`` stretches of the residuals are stronger than chance makes them."""
+    if isinstance(candidate.noise, Mixture):
+        z = fit_of(candidate).residuals[1:MOST_SEEN]
+    elif candidate.noise.closed:
+        z = leftovers(candidate).z
+    else:
+        return False
+    rows = waves_at(waves, season.ticks[candidate.draft.past.rows[1 : z.size + 1]]) * z
+    starts = np.arange(count) * z.size // count
+    excess = np.add.reduceat(rows, starts, axis=1) ** 2 / (np.add.reduceat(rows**2, starts, axis=1) + 1e-300) - 1
+    return bool(max(excess.sum() / math.sqrt(2 * excess.size), excess[:2].sum() / math.sqrt(4 * count)) > 1)
+
+
 @dataclass(frozen=True, eq=False)
 class SeasonDrift(SharedTerm):
     """The size of each of some ``waves`` wanders, as a sum of so many slow ``swells`` over the ``ticks``."""
@@ -97,6 +111,8 @@ class SeasonDrift(SharedTerm):
         waves = leading_waves(season, 12)
         turns = np.ptp(season.ticks[candidate.given.whole.signal.rows[[0, -1]]]) / season.cycles[0].period
         if turns < _FEWEST_TURNS - 0.5 or (candidate.noise.closed and candidate.get(cls)):
+            return
+        if not candidate.get(cls) and not _ripples(candidate, season, waves, min(int(turns / 1.7), 8)):
             return
         term = cls(season.ticks, tuple(waves), min(round(turns / 1.5), _MOST_SWELLS, _MOST_REGRESSORS // len(waves)))
         if candidate.noise.closed:

@@ -28,6 +28,7 @@ from .terms import SharedTerm
 _WALK = 5.0  # A drift of so many times the noise's variance is a plain random walk.
 _SLOWER = 3.0  # A slower drift is stated by how often the walk's is divided by this.
 _JUMP = 2.0  # The width of the prior on a jump, in the column's spreads.
+_NAMING = 2.0  # About what it costs to name a drift and a fitted noise, beyond a closed form.
 _MANY_LINES = 6  # With so many cuts between lines or wanders, their sizes do not tell which are jumps.
 
 
@@ -96,7 +97,7 @@ class Drift(Setting):
         sigma = leftovers(candidate).sigma / candidate.signal.moments[1]
         unequal = past.y.size * (math.log(np.mean(sigma**2)) / 2 - np.log(sigma).mean())  # What one variance loses.
         fair = max(unequal - steps.size, 0.0)  # So much of it comes by chance.
-        return candidate.total - candidate.draft.stated - candidate.naming - least - fixed + fair
+        return candidate.total - candidate.draft.stated - candidate.naming - least - fixed + fair - _NAMING
 
     @classmethod
     def starts(cls, candidate: Candidate) -> Iterator[Candidate]:

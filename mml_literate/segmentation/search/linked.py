@@ -79,7 +79,11 @@ _MOST_ROUNDS = 40
 
 def improved(model: Model, cuts: Integers, fewest: int = 0, most: int | None = None) -> Integers:
     """Move, drop and add cuts until none of that helps. There are to be from ``fewest`` to ``most``."""
-    cuts, most, seen = np.union1d(cuts, model.known).astype(np.int64), model.size if most is None else most, set()
+    cuts, most, seen = (
+        np.union1d(cuts, model.known).astype(np.int64),
+        model.size if most is None else most,
+        set[bytes](),
+    )
     while cuts.size > most:
         cuts = np.delete(cuts, min(_free(model, cuts), key=lambda j: slot(model, np.delete(cuts, j), j).log_odds))
     while cuts.tobytes() not in seen and len(seen) < _MOST_ROUNDS + fewest:

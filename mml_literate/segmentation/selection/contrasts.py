@@ -259,10 +259,8 @@ def _averaged(fit: Fitted, found: Contrast, rivals: Floats) -> Contrast:
     if not parts:
         return found
     parts.append((1 - sum(share for share, _ in parts), found))
-    shares, (before, after, lower, upper) = (
-        np.array([p[0] for p in parts]),
-        np.moveaxis([p[1][2:6] for p in parts], 1, 0),
-    )
+    shares = np.array([share for share, _ in parts])
+    before, after, lower, upper = np.array([each[2:6] for _, each in parts]).swapaxes(0, 1)
     size, tails = after - before, np.array([0.025, 0.975])[:, None]
     low, high = np.array([lower.min(axis=0)] * 2), np.array([upper.max(axis=0)] * 2)
     for _ in range(30):

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.lengths import Floats, Integers
+from ...core.lengths import Booleans, Floats, Integers
 from ..families.base import Signal
 from ..parts.counts import OF_COUNTS
 from ..parts.scale import Scale
@@ -51,6 +51,7 @@ class Frame:
     per: bool = False  # Whether there is an exposure.
     joined: bool = False
     sloped: bool = False  # Whether the model has slopes in time.
+    held: Booleans | None = None  # The places that repeat the value before.
     waves: Floats = field(default_factory=lambda: np.empty((0, 0)))  # Those of a season that differs between segments.
 
 # %% ../../../nbs/segmentation/selection/10_fitted.ipynb #37be3da6

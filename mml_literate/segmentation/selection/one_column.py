@@ -158,8 +158,9 @@ def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Optio
         return given, _SCALE_LENGTHS[name] if scaled else 0.0, closed, closed.closed_form(first_candidate(closed.given))
 
     starts, grows = [start(given, "linear")], dict[Any, bool]()
-    if scaled:
-        lag = round(season.periods[0]) if (season := starts[0][3].get(Season)) and season.cycles else 1
+    plain = starts[0][3]
+    if scaled and not (plain.family.name == "poisson" and plain.cuts.size < 3):  # That has explained the spread.
+        lag = round(season.periods[0]) if (season := plain.get(Season)) and season.cycles else 1
         grows = promising_scales(given.signal, lag)
         starts += [start(scaled(scale), scale.name) for scale in grows]
     linear, *others = starts

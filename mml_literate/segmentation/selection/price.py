@@ -114,7 +114,7 @@ def _settle_joined(candidate: Candidate, options: Options, to_beat: float) -> Ca
     model = options.model(candidate.family, candidate.signal)
     candidate = candidate.changed(cuts=np.union1d(candidate.cuts, model.known)).refitted()
     total = length_between(candidate) + model.structure(candidate.cuts.size + 1)[-1]
-    if total > to_beat + 15 + 8 * candidate.cuts.size:
+    if total > to_beat + 6 + 4 * candidate.cuts.size:
         return candidate.priced(total, candidate.cuts)
     for _ in range(3):
         cuts = improved(options.model(candidate.family, candidate.signal), candidate.cuts)

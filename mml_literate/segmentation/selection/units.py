@@ -18,30 +18,40 @@ from .fitted import Fitted
 
 # %% ../../../nbs/segmentation/selection/11_units.ipynb #15053cf5
 class Units:
-    """The way from a level on the model's scale to the mean of the rows of the shorter segment, at each cut."""
+    """The way from a level on the model's scale to the mean of the rows of the shorter segment, at each cut.
+
+    Segments with seasons of their own each use their own rows.
+    """
 
     def __init__(self, fit: Fitted) -> None:
-        self.frame, shorter = fit.frame, np.arange(fit.n.size - 1) + (fit.n[1:] <= fit.n[:-1])
-        terms, rest, name = fit.frame.repeating[fit.places], fit.rest * fit.unit, getattr(fit.frame.scale, "name", "")
-        count = np.where(fit.n, fit.n, np.nan)
+        self.frame, cuts, name = fit.frame, np.arange(fit.n.size - 1), getattr(fit.frame.scale, "name", "")
+        terms, rest = fit.frame.repeating[fit.places], fit.rest * fit.unit
+        terms, rest = (terms + rest, 0 * rest) if fit.frame.waves.size else (terms, rest)
+        whose = np.array([cuts, cuts + 1] if fit.frame.waves.size else [cuts + (fit.n[1:] <= fit.n[:-1])] * 2)
+        held = np.flatnonzero(fit.frame.held) if fit.frame.held is not None else fit.places[:0]
+        copies = 1 + np.bincount(np.maximum(np.searchsorted(fit.places, held) - 1, 0), minlength=terms.size)
+
+        def mean(values: Floats) -> Floats:
+            return np.asarray(fit.sum(copies * values) / fit.sum(1.0 * copies))[whose]
 
         def on_both_sides(values: Floats) -> Floats:
             return np.convolve(fit.sum(values), [1, 1], "valid") / np.convolve(fit.n, [1, 1], "valid")
 
-        self.offset, self.spread = np.nan_to_num(fit.sum(terms) / count)[shorter], np.zeros(shorter.size)
-        if self.frame.log or name == "log":
-            self.offset = np.nan_to_num(np.log(fit.sum(np.exp(terms)) / count))[shorter]
+        self.offset = np.nan_to_num(np.log(mean(np.exp(terms))) if self.frame.log or name == "log" else mean(terms))
+        self.spread = np.zeros(whose.shape)
         if name == "log" and fit.family not in OF_COUNTS:
             self.offset += np.log(on_both_sides(np.exp(rest)))
         if name == "sqrt":
-            self.spread = np.nan_to_num(fit.sum(terms**2) / count)[shorter] - self.offset**2 + on_both_sides(rest**2)
+            self.spread = np.nan_to_num(mean(terms**2)) - self.offset**2 + on_both_sides(rest**2)
         if self.frame.growth is not None:
             self.offset += self.frame.growth[fit.edges[1:-1]]
 
-    def level(self, level: Floats) -> Floats:
+    def level(self, level: Floats, side: int) -> Floats:
+        """The mean for a level before the cuts, on side 0, or after them."""
+        offset = self.offset[side]
         if self.frame.log:
-            return level * np.exp(self.offset)
-        return self.frame.scale.back(level + self.offset) + self.spread if self.frame.scale else level + self.offset
+            return level * np.exp(offset)
+        return self.frame.scale.back(level + offset) + self.spread[side] if self.frame.scale else level + offset
 
     def stretch(self, level: Floats) -> Floats:
         """The data's units for each of the model's, at a level."""
@@ -52,13 +62,15 @@ class Units:
 # %% ../../../nbs/segmentation/selection/11_units.ipynb #18cf26cf
 def _level(found: Contrast, units: Units) -> Contrast:
     """A change of level in the data's units. No level lies beyond the values that were seen."""
-    before, after, lower, upper = map(
-        units.level, (found.before, found.after, *found.before + [found.lower, found.upper])
+    before = units.level(found.before, 0)
+    after, lower, upper = units.level(
+        np.array([found.after, found.before + found.lower, found.before + found.upper]), 1
     )
     least, most = np.nanmin(units.frame.observed), np.nanmax(units.frame.observed)
     shown = before.clip(least, most), after.clip(least, most)
     size, kind = shown[1] - shown[0], "rate" if units.frame.per else found.kind
-    return Contrast(kind, "", *shown, size + lower - after, size + upper - after, found.z, np.abs(size))
+    z = 1.96 * np.abs(size) / np.where(size > 0, after - lower, upper - after) if units.frame.waves.size else found.z
+    return Contrast(kind, "", *shown, size + lower - after, size + upper - after, z, np.abs(size))
 
 
 def _stretched(found: Contrast, units: Units, sides: Floats) -> Contrast:
@@ -79,14 +91,15 @@ def _stretched(found: Contrast, units: Units, sides: Floats) -> Contrast:
 def _spread(found: Contrast, fit: Fitted, scale: Scale) -> Contrast:
     """A change of spread as the data show it. It is clear only if it is so on the model's scale too."""
     fitted = fit.centre + fit.unit * fit.level + fit.frame.repeating[fit.places]
-    unit = float(scale.stretch(np.median(fitted))) * fit.unit or 1.0
+    unit = float(scale.stretch(np.asarray(np.median(fitted)))) * fit.unit or 1.0
     seen = spread_of(
         fit,
         (rest := scale.back(fitted + fit.unit * fit.rest) - scale.back(fitted)) / unit
         - fit.mean(rest / unit)[fit.segment],
     )
     z = np.fmin(seen.z, found.z) * ((seen.after > seen.before) == (found.after > found.before))
-    return Contrast("spread", "", *(unit * np.array(seen[2:6])), z, unit * seen.extent)
+    before, after, lower, upper = unit * np.array(seen[2:6])
+    return Contrast("spread", "", before, after, lower, upper, z, unit * seen.extent)
 
 
 def in_data_units(fit: Fitted, column: Sequence[Contrast]) -> list[Contrast]:
@@ -127,6 +140,6 @@ def levels_before(fit: Fitted) -> Floats:
 def noise_size(fit: Fitted) -> float:
     """The usual size of a column's noise, in the data's units."""
     level = fit.centre + fit.unit * np.median(fit.level) + np.median(fit.frame.repeating)
-    stretch = float(fit.frame.scale.stretch(level)) if fit.frame.scale else 1.0
+    stretch = float(fit.frame.scale.stretch(np.asarray(level))) if fit.frame.scale else 1.0
     rest = np.diff(fit.y) / 1.4 if fit.family == "drift" and fit.y.size > 1 else fit.rest
     return stretch * max(fit.unit * 1.25 * float(np.mean(np.abs(rest))), fit.signal.accuracy / 4)

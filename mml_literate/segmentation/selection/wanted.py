@@ -28,6 +28,7 @@ from ..parts.base import Candidate
 from ..parts.changing_season import own_waves
 from ..parts.counts import Growth
 from ..parts.covariates import own_coefficients
+from ..parts.holds import held_places
 from ..parts.scale import Scale
 from ..parts.season import Season
 from ..parts.terms import SharedTerm

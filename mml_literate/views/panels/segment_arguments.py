@@ -26,7 +26,7 @@ from .expressions import Expression, imported
 
 # %% ../../../nbs/views/panels/10_segment_arguments.ipynb #f9711fcc
 _UNSAID = {"period": "auto", "only": "", "exposure": "", "trials": "", "errors": "", "covariates": ()}
-_UNSAID |= {"scale": "auto", "joined": "auto"}
+_UNSAID |= {"scale": "auto", "joined": "auto", "recurring": "auto"}
 _NAMING = ("exposure", "trials", "errors", "covariates")
 
 
@@ -43,6 +43,7 @@ class Questions:
                 "scale", [("the best", "auto"), ("linear", "linear"), ("square root", "sqrt"), ("log", "log")], "auto"
             ),
             "joined": menu("lines meet", [("if that is shorter", "auto"), ("always", True), ("never", False)], "auto"),
+            "recurring": menu("regimes", [("if they last", "auto"), ("every switch", True), ("never", False)], "auto"),
             "holidays": Entry("holidays", "a country, as US; or dates"),
             "errors": menu("errors", [("none", "")], ""),
             "exposure": menu("exposure", [("none", "")], ""),
@@ -76,7 +77,9 @@ class Questions:
             items = list(options[name]) if several else [options[name]]
             if name in _NAMING and all(isinstance(each, str) and each in columns for each in items):
                 self.controls[name].value = items if name == "covariates" else items[0]
-            elif name in ("only", "scale", "joined") and items[0] in [each for _, each in self.controls[name].options]:
+            elif name in ("only", "scale", "joined", "recurring") and items[0] in [
+                each for _, each in self.controls[name].options
+            ]:
                 self.controls[name].value = items[0]
             elif isinstance(self.controls[name], Entry) and all(
                 isinstance(each, str | int | float | None) for each in items
@@ -123,7 +126,9 @@ def data_of(result: xr.Dataset) -> Any:
 
 def _asked_of(result: xr.Dataset) -> dict[str, Any]:
     """What the user knew or wanted, for the table of `data_of`."""
-    names = [name for name in ("min_change", "only", "scale", "joined", "holidays") if name in result.attrs]
+    names = [
+        name for name in ("min_change", "only", "scale", "joined", "holidays", "recurring") if name in result.attrs
+    ]
     asked = {name: np.asarray(result.attrs[name]).item() for name in names}
     for name in names:
         with suppress(ValueError, SyntaxError):  # A mapping, a list or a truth is stored as its text.
