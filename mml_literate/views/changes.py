@@ -138,6 +138,7 @@ def _fitted(name: str, part: xr.Dataset, labels: pd.Index, time: Floats, rows: I
     frame = replace(
         frame, per=not np.isscalar(per), joined=bool(part.get("lines_meet", False)) and family != "spread", waves=waves
     )
+    frame = replace(frame, sloped="a slope" in str(np.asarray(part.get("model", ""))))
     frame = replace(frame, held=part["held"].values[rows]) if "held" in part else frame
     return Fitted(family, signal, level_of(bare, signal), edges, *_coefficients(part), frame)
 
@@ -226,9 +227,9 @@ def table_of_changes(result: xr.Dataset, labels: pd.Index, family: Any = None) -
     if "n_segments_given" not in result.attrs:
         any_cut = result["change_probability"] if "change_probability" in result else 1 - result["order_probability"][0]
         agreeing = _at_cuts(next(iter(parts.values())), "cut_agreement", cuts, 1.0) if len(parts) == 1 else 1.0
-        probability = np.minimum(probability, float(any_cut)) * np.where(
-            (agreeing > 0) & ~known, np.minimum(agreeing, 1), 1
-        )
+        probability = np.minimum(
+            probability, 1.0 if "cut_ignored" in result and result["cut_ignored"].any() else float(any_cut)
+        ) * np.where((agreeing > 0) & ~known, np.minimum(agreeing, 1), 1)
     when = {"position": cuts, "label": labels[cuts], "probability": probability, "known": known, "latest": labels[last]}
     when["earliest"] = _earliest(labels, time, rows, first).where(~known, labels[cuts])
     tables = []

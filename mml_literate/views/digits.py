@@ -31,7 +31,9 @@ def spelt(value: float, digits: int = 3, thousands: str = ",") -> str:
 
 def in_step(values: Sequence[float], error: float) -> list[str]:
     """Some numbers, each down to the second digit of one error."""
-    if not 1e-5 <= error < 1e12:
+    if 1e9 <= error < math.inf:
+        return [f"{value:.{digits_for(value, error)}g}" for value in values]
+    if not 1e-5 <= error < 1e9:
         return [spelt(value, digits_for(value, error)) for value in values]
     decimals = max(1 - math.floor(math.log10(error)), 0)
     return [f"{value:z,.{decimals}f}" for value in values]

@@ -70,7 +70,10 @@ def _change(row: Any, several: bool, when: str, time: Time) -> tuple[str, str]:
         return f"{subject} changed{when}: the new one has a correlation of {row.after:z.2f} with the old", ""
     if row.kind == "slope" and not row.of:
         paces, interval = _turn(row, time)
-        return f"{subject} {'changed' if sure else 'may have changed'}{when}, {paces}", interval
+        lead = (
+            f"{subject} changed{when}," if sure else f"something changed{when}, but it is unclear what: {subject} went"
+        )
+        return f"{lead} {paces}", interval
     error = max(min((row.size_upper - row.size_lower) / 2, abs(row.size)), abs(row.size) / 100)
     size, before, after, low, high = in_step(
         [abs(row.size), row.before, row.after, row.size_lower, row.size_upper], error
@@ -147,10 +150,15 @@ def _headline(result: xr.Dataset, count: int, size: int) -> str:
     ):
         return f"{found}."
     sure = float(result["order_probability"][count])
+    own = chance(sure)
     if "alternative_cut" in result and len(names) == 1:
         others = np.ravel((result["alternative_cut"] >= 0).sum("alternative_rank") != count)
         sure *= 1 - np.nansum(np.ravel(result["alternative_probability"])[others])
-    return f"{found}; this number has a probability of {chance(sure)}."
+    return (
+        f"{found}; this number has a probability of {chance(sure)}"
+        + ", counting other models" * (chance(sure) != own)
+        + "."
+    )
 
 
 _MOST, _FEW, _FAINT = 10, 5, 1 / 20  # Of more than a few changes, none is told that is faint beside the greatest.
@@ -177,9 +185,7 @@ def _one_series(result: xr.Dataset) -> list[str]:
     for name, part in columns[:3] if result["n_segments"] == 1 and not _sought(result) else ():
         if span := wandering(part):
             subject = f"The level of {_called(name)}" if len(columns) > 1 else "The level"
-            told.append(
-                f"{subject} does move, between about {span[0]} and {span[1]}, but that is taken for noise or drift."
-            )
+            told.append(f"{subject} does {span}, but that is taken for noise or drift.")
     allowed = [
         *dict.fromkeys(words for _, part in columns for words in allowances(part, time, len(columns) > 1)),
         *outliers(result),
@@ -201,8 +207,8 @@ def sentences(result: xr.Dataset) -> list[str]:
     for place in changed[np.argsort(-result["change_probability"].values[counts > 1].round(3), kind="stable")][:_MOST]:
         own, its = one_series(result.isel(dict(zip(dims, place, strict=True))), labels)
         name = ", ".join(f"{dim} {load_labels(result[dim])[k]}" for dim, k in zip(dims, place, strict=True))
-        row, time = next(_by_importance(table_of_changes(own, its)).itertuples()), Time(its)
+        row, time = next(_by_importance(table := table_of_changes(own, its)).itertuples()), Time(its)
         text = _change(row, result.sizes.get("column", 1) > 1, f" {time.at} {time.named([row.label])[0]}", time)[0]
-        count = int(own["n_segments"]) - 1
+        count = table["position"][table["counts"]].nunique()
         told.append(f"In {name}: {text}." + f" It is the largest of {count} changes." * (count > 1))
     return told + [f"These are {_MOST} of them; the table of changes has all."] * (len(changed) > _MOST)

@@ -147,6 +147,7 @@ def allowances(part: xr.Dataset, time: Time, several: bool = False) -> Iterator[
     yield from (
         time.cycle(period) + " that drifts" * ("shape drifts" in model) for period in periods[~np.isnan(periods)]
     )
+    yield from ["a cycle that each segment has in its own size and phase"] * ("pure tone" in model)
     yield from re.findall(r"(the calendar \(.*?\))(?:;|$)", model)
     yield from ["the covariates"] * ("covariates" in part and family != "multistate")
     yield from ["the known errors"] * ("errors" in part and family != "multistate")
@@ -169,17 +170,20 @@ def outliers(result: xr.Dataset) -> list[str]:
     return [counted(count, "outlier")] if (count := int(result["outlier"].sum())) else []
 
 # %% ../../nbs/views/18_segment_words.ipynb #730a7cf6
-def wandering(part: xr.Dataset) -> tuple[str, str] | None:
-    """The range of a level that a person would see move, though the fit has neither a cut nor a trend for it."""
+def wandering(part: xr.Dataset) -> str | None:
+    """How a person would see the level move, if the fit has neither a cut nor a trend for that."""
     if part["family"] in ("multistate", "von_mises"):
         return None
     fit, steady = (each / per_unit_of(part) for each in (part["fitted"].values, steady_of(part)))
     values = pd.Series(part["observed"].values / per_unit_of(part) - fit + steady).mask(part["outlier"].values).dropna()
     if (width := len(values) // 12) < 2:
         return None
-    rest = values if part["family"] == "drift" else values - steady[values.index] + steady[values.index].mean()
+    trend = steady[values.index]
+    if part["family"] == "drift":
+        trend = np.linspace(trend[0], trend[-1], trend.size) * ("a slope" in _model(part))
+    rest = values - trend
     moved, smooth = (each.rolling(width).mean().dropna() for each in (rest, values))
     if np.ptp(moved) < (1.5 + 5 / np.sqrt(width)) * rest.diff().std() / np.sqrt(2) + 1e-300:
         return None
     low, high = in_step([smooth.min(), smooth.max()], np.ptp(smooth))
-    return low, high
+    return "stray from its trend" if np.ptp(trend) > np.ptp(smooth) / 10 else f"move, between about {low} and {high}"
