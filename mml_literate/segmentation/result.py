@@ -273,6 +273,7 @@ def doubt_variables(series: Series, segmentation: Segmentation) -> dict[str, Flo
         segmentation.choices if cuts.size and max(map(len, segmentation.choices)) > 1 else ()
     ):
         found[:3, number, rows[cuts]] = doubt_about(choice, cuts, known, *segmentation.sceptics[number : number + 1])
+        found[:3, number] *= not np.allclose(found[:3, number, rows[cuts]].T, [1, 0, 0], atol=1e-3)  # No doubt at all.
     found[3, :, rows[segmentation.ignored]] = 1
     return dict(zip(DOUBTS, found, strict=True))
 

@@ -156,9 +156,10 @@ def _compared(
         found = contrasts_of_regimes(fits, result["regime_label"].values[np.r_[0, cuts]])
         return found, [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     rivals = [np.array([_at_cuts(part, name, cuts) for name in DOUBTS[:3]], float) for part in parts]
+    doubted = [each[0].all() for each in rivals]
     for each in rivals:  # The size of a cut that was found is that given the cut, whose own odds are told apart.
         each[0] = np.where(_at_cuts(result, "cut_known", cuts), each[0], 1)
-    found = contrasts(fits, names, rivals if _at_cuts(parts[0], "cut_agreement", cuts).all() else ())
+    found = contrasts(fits, names, [each if some else None for each, some in zip(rivals, doubted, strict=True)])
     wanted = [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     if not (ignored := np.flatnonzero(_at_cuts(parts[0], "cut_ignored", rows))).size:
         return found, wanted

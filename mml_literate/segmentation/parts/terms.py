@@ -218,7 +218,11 @@ def _shrink(
             saving = (
                 n / 2 * math.log((products[-1, -1] + least) / (max(named @ products @ named, 0) + least)) - stated[k]
             )
-            if (found := shrunk(products, n, variances, metric.floor)).saving > saving:
+            found = shrunk(products, n, variances, metric.floor)
+            trusted = (
+                metric.phi is not None or np.ptp((found.coefficients - sizes[k]) @ blocks[k]) < 2
+            )  # Near the rate's fit.
+            if trusted and found.saving > saving:
                 sizes[k], stated[k] = found.coefficients, found.stated
 
 

@@ -202,7 +202,7 @@ def test_counts_that_grow_along_a_line_never_fall(seed):
 def test_growing_counts_report_their_spread_and_say_that_they_grow():
     result = mml.segment(RNG(0).poisson(3 * np.exp(T / 80 - 0.7 * LATE)))
     np.testing.assert_allclose(result.sigma, np.sqrt(result.mu), rtol=0.15)
-    assert "steady growth" in repr(result.mml)
+    assert result.growth_rate[0] == pytest.approx(1 / 80, rel=0.05) and "growth of 1." in repr(result.mml)
 
 
 def test_the_sentences_agree_with_the_model():
