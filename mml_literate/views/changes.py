@@ -138,6 +138,8 @@ def _fitted(name: str, part: xr.Dataset, labels: pd.Index, time: Floats, rows: I
     frame = replace(
         frame, per=not np.isscalar(per), joined=bool(part.get("lines_meet", False)) and family != "spread", waves=waves
     )
+    frame = replace(frame, sloped="a slope" in str(np.asarray(part.get("model", ""))))
+    frame = replace(frame, held=part["held"].values[rows]) if "held" in part else frame
     return Fitted(family, signal, level_of(bare, signal), edges, *_coefficients(part), frame)
 
 
@@ -154,9 +156,10 @@ def _compared(
         found = contrasts_of_regimes(fits, result["regime_label"].values[np.r_[0, cuts]])
         return found, [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     rivals = [np.array([_at_cuts(part, name, cuts) for name in DOUBTS[:3]], float) for part in parts]
+    doubted = [each[0].all() for each in rivals]
     for each in rivals:  # The size of a cut that was found is that given the cut, whose own odds are told apart.
         each[0] = np.where(_at_cuts(result, "cut_known", cuts), each[0], 1)
-    found = contrasts(fits, names, rivals if _at_cuts(parts[0], "cut_agreement", cuts).all() else ())
+    found = contrasts(fits, names, [each if some else None for each, some in zip(rivals, doubted, strict=True)])
     wanted = [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     if not (ignored := np.flatnonzero(_at_cuts(parts[0], "cut_ignored", rows))).size:
         return found, wanted
@@ -225,9 +228,9 @@ def table_of_changes(result: xr.Dataset, labels: pd.Index, family: Any = None) -
     if "n_segments_given" not in result.attrs:
         any_cut = result["change_probability"] if "change_probability" in result else 1 - result["order_probability"][0]
         agreeing = _at_cuts(next(iter(parts.values())), "cut_agreement", cuts, 1.0) if len(parts) == 1 else 1.0
-        probability = np.minimum(probability, float(any_cut)) * np.where(
-            (agreeing > 0) & ~known, np.minimum(agreeing, 1), 1
-        )
+        probability = np.minimum(
+            probability, 1.0 if "cut_ignored" in result and result["cut_ignored"].any() else float(any_cut)
+        ) * np.where((agreeing > 0) & ~known, np.minimum(agreeing, 1), 1)
     when = {"position": cuts, "label": labels[cuts], "probability": probability, "known": known, "latest": labels[last]}
     when["earliest"] = _earliest(labels, time, rows, first).where(~known, labels[cuts])
     tables = []

@@ -115,7 +115,7 @@ def _per_unit(part: xr.Dataset, name: str) -> tuple[xr.Dataset, str]:
     )
     if flat and family != "drift":  # The line goes on where the exposure is missing.
         part["fitted"] = part["fitted"].fillna(part["mu"][part["label"]])
-    return part, f"{'count' if name == '0' else name} / {role}"
+    return part, "events a day" if "events_by" in part.attrs else f"{'count' if name == '0' else name} / {role}"
 
 
 def _draw_column(ax: "Axes", part: xr.Dataset, x: Any, name: str) -> None:
