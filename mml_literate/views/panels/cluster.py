@@ -161,11 +161,11 @@ class ClusterPanel(LivePanel):
             controls["overlap"] = Ladder("overlap (sd)", [each / 20 for each in range(3, 25)], 0.7)
             rows.insert(0, ["data", "overlap"])
         elif "known" not in self._options and (partial := _partly_labelled(self.data)):
-            controls["known"] = menu("known classes", [("none", ""), *zip(partial, partial, strict=True)], "")
+            controls["known"] = menu("known", [("none", ""), *zip(partial, partial, strict=True)], "")
             rows[0].append("known")
         if self._options.get("method", "auto") in ("auto", "mce"):
-            shapes = [("Gaussian", False), ("skewed or heavy-tailed", True)]
-            controls["shapes"] = menu("class shapes", shapes, bool(self._options.pop("shapes", False)))
+            shapes = [("the best", True), ("Gaussian", False)]
+            controls["shapes"] = menu("class shapes", shapes, bool(self._options.pop("shapes", True)))
             rows[0].append("shapes")
         self._steps = 0
         super().__init__(controls, rows)
@@ -244,8 +244,8 @@ class ClusterPanel(LivePanel):
         plain, options = self._table()
         if "known" in self.controls and self["known"]:
             options = options | {"known": self["known"]}
-        if "shapes" in self.controls and self["shapes"]:
-            options = options | {"shapes": True}
+        if "shapes" in self.controls and not self["shapes"]:
+            options = options | {"shapes": False}
         if self._moved & {"known", "shapes"} and self.result is not None:  # A given result no longer answers.
             self._given = None
         self.data, given = plain.value, {name: as_expression(name, each) for name, each in options.items()}

@@ -39,8 +39,8 @@ def data_of(result: xr.Dataset) -> tuple[pd.DataFrame, dict[str, Any]]:
         },
         "covariance": str(result["covariance"].item()),
     }
-    if result.attrs.get("shapes") or "location" in result:
-        options["shapes"] = True
+    if not result.attrs.get("shapes", True):
+        options["shapes"] = False
     if "known_label" in result:
         options["known"] = np.r_[result["known_class"].values, [""]][result["known_label"].values].tolist()
     return pd.DataFrame(columns, load_labels(result["observation"])), options
