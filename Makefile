@@ -4,7 +4,7 @@ TABLES ?= nbs/segmentation/paper/data/tables.nc
 BIN := $(abspath $(VENV))/bin
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo test lint test-notebooks test-unit test-wheel test-install test-lowest test-browser lab export bench tables docs outputs ci-environment
+.PHONY: demo test lint test-notebooks test-unit test-all test-wheel test-install test-lowest test-browser lab export bench tables docs outputs ci-environment
 
 demo: $(VENV)/.base  ## Segment the levels of Lake Michigan-Huron
 	$(BIN)/mml-literate segment nbs/io/data/lake_michigan_huron_1860_1955.csv --family gaussian --plot lake.png
@@ -18,14 +18,17 @@ lint: $(VENV)/.dev  ## The export is in step; ruff; mypy
 	$(BIN)/mypy
 
 # The tests run one process a core, so each keeps its linear algebra to one thread.
-test-notebooks test-unit: export OMP_NUM_THREADS := 1
-test-notebooks test-unit: export OPENBLAS_NUM_THREADS := 1
+test-notebooks test-unit test-all: export OMP_NUM_THREADS := 1
+test-notebooks test-unit test-all: export OPENBLAS_NUM_THREADS := 1
 
 test-notebooks: $(VENV)/.dev
 	MPLBACKEND=agg $(BIN)/nbdev_test --n_workers 2 --timing
 
 test-unit: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --durations 10
+
+test-all: $(VENV)/.dev  ## tests/ with every case of the slow tests
+	$(BIN)/pytest -q -n 2 --all
 
 test-wheel: $(VENV)/.dev  ## Install the wheel in a clean environment, and segment the lake there
 	$(BIN)/python -m tests.packaging wheel

@@ -51,6 +51,7 @@ def check(result):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.some(3)
 def test_a_named_family_through_saving(family, tmp_path):
     result = mml.segment(table(), family=family, method="exact")
     assert list(result.family) == [family] * 2 and 3 < np.diff(result.mu[:, 0]).item() < 5
@@ -67,6 +68,7 @@ def test_a_saved_result_with_noise_season_and_holds_keeps_its_lengths():
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.some(2)
 def test_a_named_family_on_a_grid_with_a_fixed_order_and_in_other_units(family):
     y = table()["x"].to_numpy()
     grid = mml.segment(xr.DataArray([y, 1e9 - 1e6 * y, 7 + y / 1e6], dims=["site", "time"]), dim="time", family=family)

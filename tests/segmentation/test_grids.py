@@ -68,6 +68,7 @@ def test_a_bad_series_is_located_and_a_binding_cap_is_marked(cube):
         mml.segment(cube, dim="time")
 
 
+@pytest.mark.some(0)
 def test_a_cluster_of_processes_gives_the_same_result_whatever_the_chunks(cube):
     plain = mml.segment(cube, dim="time")
     options = {"n_workers": 2, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}

@@ -216,6 +216,7 @@ def test_covariates_against_enumeration(family):
 
 
 @pytest.mark.parametrize("phi", [0, 0.8])
+@pytest.mark.some(0)
 def test_a_shift_in_a_covariate_is_no_cut(phi):
     rng, uncut = np.random.default_rng(0), 0
     for _ in range(10):

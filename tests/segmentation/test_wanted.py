@@ -19,6 +19,7 @@ NOISES = {
 
 @pytest.mark.parametrize("least", [4, "5%"])
 @pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.some(3)
 def test_small_changes_leave_the_fit_the_odds_and_the_intervals(noise, least, tmp_path):
     y = LEVELS + NOISES[noise](np.random.default_rng(0))
     y[[10, 80, 161]] = np.nan

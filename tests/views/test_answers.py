@@ -62,6 +62,7 @@ def test_each_kind_of_change_is_named_and_measured(name):
     assert 5 < result.first_part < 100
 
 
+@pytest.mark.some(0)
 def test_intervals_cover_generated_steps():
     rng, covered = np.random.default_rng(0), []
     for size, cut in zip(rng.uniform(1, 3, 200), rng.integers(30, 70, 200), strict=True):

@@ -16,6 +16,7 @@ def normal(size, seed=0):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.some(5)
 def test_structure_in_the_noise_is_no_cut_and_hides_no_step(kind):
     assert mml.segment(without_change(kind, 1200, 0)).cut.size == 0
     y, place = with_step(kind, 1200, 1)
@@ -69,6 +70,7 @@ def test_one_giant_value_is_an_outlier_beside_the_step(giant, digits):
 
 
 @pytest.mark.parametrize("place", [24, 25, 26])
+@pytest.mark.some(1)
 def test_values_beside_a_cut_are_tried_on_both_sides_before_they_are_outliers(place):
     y = T[:60] % 3 + 20.0 * (T[:60] >= place) + 0.5
     for values, cut in [(y, place), (y[::-1], 60 - place)]:
@@ -108,6 +110,7 @@ def test_values_held_for_uneven_times():
     assert list(result.cut) == [lasts[:150].sum()] and result.held.sum() == lasts.sum() - 300
 
 
+@pytest.mark.some(0)
 def test_a_long_series_takes_its_noise_from_a_part():
     y = np.random.default_rng(0).lognormal(size=100_000) + np.repeat([0, 1, 0, 2], 25_000)
     result = mml.segment(y, progress=False)
@@ -115,6 +118,7 @@ def test_a_long_series_takes_its_noise_from_a_part():
 
 
 @pytest.mark.parametrize("seed", [9, 10])
+@pytest.mark.some(1)
 def test_a_round_of_estimates_never_drops_the_component_of_a_few_wild_values(seed):
     rng = np.random.default_rng(seed)
     y = rng.lognormal(0, 0.8, 1500) + 3 * (np.arange(1500) // 300 % 2)

@@ -27,6 +27,7 @@ def spiked(y):
 @pytest.mark.parametrize(
     "kind", ["lognormal", "a random walk", "AR(2), swinging", "weekend dips", "70% zeros, else gamma"]
 )
+@pytest.mark.some(2)
 def test_no_preset_and_no_lost_freedom_beats_auto_by_more_than_its_name(kind):
     y = spiked(with_step(kind, 400, 0)[0])
     auto = total(y)
@@ -52,6 +53,7 @@ def test_one_more_row_does_not_turn_a_smooth_curve_into_lines(size):
 
 
 @pytest.mark.parametrize(("size", "walk"), [(32_768, 8000), (32_769, 8000)])
+@pytest.mark.some(1)
 def test_a_spell_of_wandering_is_seen_at_any_size(size, walk):
     rng = RNG(0)
     y = rng.normal(size=size)
@@ -69,6 +71,7 @@ def test_a_square_wave_is_cuts_whatever_its_period_unless_the_calendar_has_it(pe
 
 @pytest.mark.parametrize("rows", [4, 10, 16])
 @pytest.mark.parametrize("count", [15, 16, 30])
+@pytest.mark.some(3)
 def test_clean_steps_are_segments_however_many(count, rows):
     assert mml.segment(RNG(0).normal(size=count).repeat(rows)).n_segments == count
 
@@ -83,6 +86,7 @@ def test_a_month_of_30_44_days(size):
 
 
 @pytest.mark.parametrize("noise", [0.1, 0.3, 1])
+@pytest.mark.some(1)
 def test_a_tone_that_changes_its_frequency(noise):
     result = mml.segment(np.sin(np.repeat([0.4, 0.7], 500).cumsum()) + RNG(0).normal(0, noise, 1000))
     assert abs(result.cut.item() - 500) <= 10 and result.mml.changes()["kind"].item() == "rhythm"
@@ -119,6 +123,7 @@ COMBINED = {
 
 
 @pytest.mark.parametrize("name", COMBINED)
+@pytest.mark.some(3)
 def test_parts_combine_and_survive_saving(name, tmp_path):
     y, options, words = COMBINED[name]
     result = mml.segment(np.where(T == 30, np.nan, y), **options)
@@ -160,6 +165,7 @@ def test_a_coefficient_is_shared_unless_a_change_in_it_pays(phi):
 
 
 @pytest.mark.parametrize("form", ["grid", "lazy", "by"])
+@pytest.mark.some(1)
 def test_many_series_with_an_exposure_and_covariates_match_each_alone(form):
     counts = RNG(0).poisson(PEOPLE * np.array([RATE, RATE / np.exp(0.4 * LATE)]))
     alone = mml.segment(counts[0], covariates={"x": X[:, 0]}, exposure=PEOPLE)
@@ -176,6 +182,7 @@ def test_many_series_with_an_exposure_and_covariates_match_each_alone(form):
     assert result.mml.changes()["size"].item() == pytest.approx(alone.mml.changes()["size"].item())
 
 
+@pytest.mark.some(0)
 def test_known_cuts_may_be_closer_than_a_rhythm_would_like():
     hums = [lfilter([1], [1, -1.8 * np.cos(pitch), 0.81], RNG(0).normal(size=400)) for pitch in (0.4, 0.9)]
     assert {100, 104} <= {*mml.segment(np.concatenate(hums), known_cuts=[100, 104]).cut.values}

@@ -67,6 +67,7 @@ SOURCES = {
 
 @pytest.mark.parametrize("beside", ["nothing", "season", "exposure"])
 @pytest.mark.parametrize("name", SOURCES)
+@pytest.mark.some(8)
 def test_no_length_is_far_below_the_true_sources(name, beside):
     (source, families), rng = SOURCES[name], np.random.default_rng(0)
     size = np.repeat([1.0, 1.2], 240) if beside == "exposure" else np.ones(T.size)
@@ -89,6 +90,7 @@ def test_no_length_of_successes_is_far_below_the_true_sources(family, season):
 @pytest.mark.parametrize(
     ("values", "size"), [((0, 1), 8), ((0, 1, 2), 5), ((-1, 0, 1), 4), (range(12), 2), (range(60), 1)]
 )
+@pytest.mark.some(2)
 def test_the_probabilities_of_all_tiny_series_sum_to_at_most_one(values, size):
     assert 0.02 < sum(np.exp(-total(y, accuracy=1)) for y in product(values, repeat=size)) <= 1
 
@@ -116,6 +118,7 @@ def test_a_list_with_counts_is_compared_at_one_accuracy():
 
 @pytest.mark.parametrize("step", [5 / 1023, 1 / 720])
 @pytest.mark.parametrize("stored", [lambda y: y.round(4), lambda y: y.round(7).astype(np.float32)])
+@pytest.mark.some(1)
 def test_counts_that_were_rescaled_and_rounded_keep_their_answer(step, stored):
     rng = np.random.default_rng(0)
     y = np.round(500 + rng.normal(0, 0.3, 1500).cumsum() + rng.normal(0, 0.7, 1500))
@@ -123,6 +126,7 @@ def test_counts_that_were_rescaled_and_rounded_keep_their_answer(step, stored):
     assert result.n_segments == 1 and result.accuracy == pytest.approx(step, rel=1e-3)
 
 
+@pytest.mark.some(0)
 def test_a_coarse_autoregression_with_heavy_tails_is_no_change():
     y = np.round(3 * lfilter([1], [1, -0.97], np.random.default_rng(0).standard_t(4, 3000)))
     assert mml.segment(y).n_segments == 1
