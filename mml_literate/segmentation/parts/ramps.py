@@ -81,7 +81,7 @@ def find_ramps(y: Floats, least: float) -> Booleans:
 def ramp_lengths(y: Floats, on_way: Booleans, least: float) -> tuple[float, float]:
     """Length of saying which values are on a ramp and how they scatter, and that of those values."""
     places, ends = np.flatnonzero(on_way), np.flatnonzero(np.diff(on_way)).reshape(-1, 2) + [0, 1]
-    rows: Integers = ends[:, 1] - ends[:, 0] - 1
+    rows = np.asarray(ends[:, 1] - ends[:, 0] - 1, np.int64)
     which = float(log_star(rows.size + 1) + log_binomial(y.size, rows.size))
     if places.size == 0:
         return which, 0.0
