@@ -133,3 +133,23 @@ def test_the_answer_agrees_with_the_rows_the_units_and_itself(seed, noise, seaso
     if noise != "counts":
         names = ["before", "after", "size_lower", "size_upper"]
         np.testing.assert_allclose(told(y * 1000, **options)[0][names], 1000 * table[names], rtol=1e-3)
+
+
+def test_an_ignored_switch_hides_no_large_one():
+    y = np.random.default_rng(0).normal(np.repeat([5, 120, 5, 120, 60, 5], 30), 2)
+    table, said = told(y, recurring=True, min_change=80)
+    assert list(table["position"]) == [30, 60, 90] and said[0].startswith("3 changes of at least 80")
+    np.testing.assert_allclose(table["size"], [115, -115, 115], atol=2)
+
+
+def test_a_known_cut_with_no_effect_keeps_the_interval_that_its_rows_allow():
+    row = told(np.random.default_rng(1).normal(np.repeat([10, 14], [90, 30])), known_cuts=[30])[0].iloc[0]
+    assert row["kind"] == "none" and row["size_lower"] < -0.3 and row["size_upper"] > 0.3
+
+
+def test_growth_is_no_step_where_a_coefficient_changes():
+    rng, t = np.random.default_rng(3), np.arange(120)
+    price = rng.normal(10, 1, 120)
+    y = np.exp(rng.normal(6 + 0.005 * t - np.where(t < 60, 0.1, 0.2) * (price - 10), 0.03))
+    (row,) = told(y, covariates={"price": price})[0].itertuples()
+    assert (row.kind, row.of, row.also) == ("slope", "price", "")

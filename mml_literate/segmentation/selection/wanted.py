@@ -197,19 +197,13 @@ def _refitted(choice: list[Candidate], cuts: Integers) -> list[Candidate]:
 
 def _wanted_switches(found: Segmentation, signals: Sequence[Signal], options: Options) -> Segmentation | None:
     """Regimes with only the wanted switches. If none is left, one regime would fit badly, so they must be forced."""
-    known, model = found.model.rows_at(found.model.known), found.model
-    while (cuts := found.edges[1:-1]).size:
-        fits = [
-            _fitted(winner, signal, found.edges, options) for winner, signal in zip(found.winners, signals, strict=True)
-        ]
-        wanted = (_worth(fits, options, options.only, True, regime_labels(model, found.edges)) >= 1) | np.isin(
-            cuts, known
-        )
-        if wanted.all():
-            break
+    known, model, cuts = found.model.rows_at(found.model.known), found.model, found.edges[1:-1]
+    fits = [_fitted(each, signal, found.edges, options) for each, signal in zip(found.winners, signals, strict=True)]
+    worth = _worth(fits, options, options.only, True, regime_labels(model, found.edges)) if cuts.size else np.empty(0)
+    if not (wanted := (worth >= 1) | np.isin(cuts, known)).all():
         closed = restricted(model, known, np.isin(np.arange(found.edges[-1]), cuts[wanted]))
-        found = replace(found, model=closed, solution=search(closed)[0])
-    return found if options.forced or cuts.size > known.size else None
+        found = replace(found, model=closed, solution=search(closed)[0], ignored=cuts[~wanted])
+    return found if options.forced or found.edges.size - 2 > known.size else None
 
 
 def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Advance = silent) -> Segmentation:

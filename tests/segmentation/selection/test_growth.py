@@ -126,3 +126,14 @@ def test_a_number_of_bends_can_be_fixed():
 def test_what_cannot_apply_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         mml.segment(dated(np.arange(30.0) - 5), **options)
+
+
+def test_a_line_goes_on_through_a_gap():
+    y = np.random.default_rng(0).normal(np.minimum(np.arange(120.0), 60))
+    y[40:55] = np.nan
+    np.testing.assert_allclose(mml.segment(y, joined=True).fitted[40:55], np.arange(40, 55), atol=0.5)
+
+
+def test_holidays_outside_the_series_get_a_notice():
+    with pytest.warns(UserWarning, match="None of the holidays"):
+        mml.segment(dated(np.arange(30.0), "D"), holidays=["1999-12-25"])
