@@ -85,6 +85,9 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     dim = result.attrs["dim"]
     if "cut" not in result:
         flat = result.drop_dims([dim, *({"covariate"} & {*result.dims} - {*result["observed"].dims})]).compute()
+        flat = flat.drop_vars(
+            ["model_scale", "model_shift", "own_season", "lines_meet"], errors="ignore"
+        )  # In `model`.
         table_of_series = (flat if flat.dims else flat.expand_dims("series")).to_dataframe()
         return table_of_series[sorted(table_of_series, key=lambda name: name == "model")]  # The longest goes last.
     labels, start, stop = load_labels(result[dim]), result["start"].values, result["stop"].values

@@ -85,7 +85,7 @@ def _draw_fit(ax: "Axes", part: xr.Dataset, x: Any, ends: Integers, breaks: Floa
         order = np.argsort(places, kind="stable")
         ends, breaks = places[order], np.r_[breaks, np.zeros(places.size - ends.size)][order]
         breaks[np.isin(ends, part["stop"].values - 1) & (np.diff(ends, append=-1) != 0)] = np.nan
-    line = level[ends] + breaks
+    line = level[ends] + (0 if part.get("lines_meet", False) else breaks)
     if family == "von_mises":  # Draw each direction on the turn of the circle that the data use.
         low = np.nanmin(observed) if np.nanmax(observed) > np.pi or np.nanmin(observed) < -np.pi else -np.pi
         line = (line - low) % (2 * np.pi) + low

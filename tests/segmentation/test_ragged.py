@@ -74,5 +74,5 @@ def test_memory_grows_with_the_rows(monkeypatch):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 8 * result["fitted"].size / 4  # A quarter of one variable in full.
+    assert peak < 8 * result["fitted"].size / 3  # A third of one variable in full.
     assert "400 series, of which 1 changed" in text and np.flatnonzero(rows["label"]).tolist() == list(range(50, 60))

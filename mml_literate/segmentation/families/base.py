@@ -313,6 +313,10 @@ class Model:
         first, last = self.padded(np.array([low, high])) + [self.min_size, -self.min_size]
         return np.arange(max(first, low + 1), min(last + 1, high))
 
+    def shared_out(self, saved: Floats, cuts: Integers, price: Floats) -> Floats:
+        """What some cuts save in each column, once the columns have shared the ``price`` of each."""
+        return saved - price / len(saved)
+
     def splitting(self, edges: Integers, segment: int, places: Integers) -> Floats:
         """`Family.splitting`, summed over the columns."""
         columns, edges, places = (

@@ -148,6 +148,12 @@ class Touching(BlockModel):
         found[1:] += math.log(some) * (self.touches(edges[1:-1]).any(axis=0) & ~np.isin(edges[1:-1], self.known))
         return found
 
+    def shared_out(self, saved: Floats, cuts: Integers, price: Floats) -> Floats:
+        """The columns that a cut touches bear all its costs."""
+        touches, some = self.touches(cuts), -math.expm1(-len(self.families) * self.columns[0][0].miss)
+        rest = (saved * ~touches).sum(axis=0) - price - math.log(some) * ~np.isin(cuts, self.known)
+        return np.asarray(touches * (saved + rest / np.maximum(touches.sum(axis=0), 1)))
+
     def excesses(self, edges: Integers, segment: int, places: Integers) -> Floats:
         """For each column, how much more it costs to be touched by a new cut at each place than to be missed."""
         found = np.empty((len(self.families), places.size))

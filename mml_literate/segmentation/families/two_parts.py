@@ -55,4 +55,4 @@ def savings(model: Model, cuts: Integers) -> Floats:
         return chain.savings(edges)
     place = np.diff(model.structure(cuts.size + 1)[-2:])[0] if free.any() else 0.0
     costs = [joining_costs(family, signal, edges) for family, signal in zip(model.families, model.signals, strict=True)]
-    return np.array(costs) - free * place / len(costs)
+    return model.shared_out(np.array(costs), cuts, free * place)

@@ -48,8 +48,13 @@ def is_restless(cuts: Integers) -> bool:
     return cuts.size > 2
 
 
-def regimes_last(rows: Integers, visits: Integers, lengths: Floats) -> bool:
-    """Whether regimes are segments that return. Each has so many rows and visits, and a mean length for a row."""
+def regimes_last(rows: Integers, visits: Integers, lengths: Floats, worth: Floats | None = None) -> bool:
+    """Whether regimes are segments that return.
+
+    Each has so many rows and visits, a mean length for a row, and a ``worth``: the nits that a stay in it saves.
+    """
+    if worth is not None and worth[np.argsort(rows)[-2:]].min() < STEADY:  # About the price of its two cuts.
+        return False
     if visits.min() == 0 or visits.sum() <= max(STEADY, 3 * visits.size) or rows.sum() < STEADY * visits.sum():
         return False
     brief = rows < STEADY * visits

@@ -112,6 +112,7 @@ def _levels(fit: Fitted) -> Iterator[Contrast]:
         yield _student("rate" if fit.family in OF_COUNTS else kind, level, error, freedom)
         return
     slope, squares, _ = fit.line(fit.level)
+    freedom = 0 * freedom + freedom.sum() if fit.frame.joined else freedom  # They share one noise.
     ahead, slope_error = (
         fit.signal.time[fit.edges[1:-1]] - _sides(fit.mean(fit.time)),
         error * np.sqrt(fit.mass / squares),
@@ -119,6 +120,10 @@ def _levels(fit: Fitted) -> Iterator[Contrast]:
     there = _sides(level) + ahead * _sides(slope)
     there = np.array([there.mean(axis=0)] * 2) if fit.frame.joined else there
     yield _student(kind, there, np.hypot(_sides(error), ahead * _sides(slope_error)), freedom)
+    if fit.frame.joined:  # The neighbours pin the ends of a short line.
+        heights = 3 * np.sqrt(np.mean(error**2 * fit.mass) / np.convolve(fit.mass, [1, 1]))
+        spans = np.diff(fit.signal.time[fit.edges.clip(max=fit.signal.time.size - 1)])
+        slope_error = np.fmin(slope_error, np.hypot(heights[1:], heights[:-1]) / spans)
     yield _student("slope", slope, slope_error, freedom, reach=-2 * ahead[1])
 
 

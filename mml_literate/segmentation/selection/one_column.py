@@ -176,7 +176,7 @@ def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Optio
             first = ahead[0][1] + ahead[0][3].total
             near = more + best.total < first + _SURE / 2 if given.scale else may_catch_up(best.total, first, best)
         else:
-            near = behind < _SURE / 2
+            near = behind < 0
         loop = _short(given, closed, best, winner and winner.plus(-more)) if near else closed
         leads = winner is None or more + loop.best.total < winner.total
         winner = loop.best.plus(more) if leads and len(starts) > 1 else winner

@@ -168,7 +168,7 @@ def _allowed(regimes: Regimes, forced: bool) -> bool:
             return False
     path, lengths = regimes.path, regimes.lengths.diagonal() / (regimes.expected[0].sum(axis=0) + 1e-300)
     rows, visits = (np.bincount(each, minlength=regimes.size) for each in (path, path[np.diff(path, prepend=-1) != 0]))
-    return forced or regimes_last(rows, visits, lengths)
+    return forced or regimes_last(rows, visits, lengths, regimes.worth)
 
 
 EXCERPT = 16, 1024  # The number and the size of the stretches that stand for a long series.

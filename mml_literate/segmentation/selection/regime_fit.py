@@ -64,6 +64,14 @@ class Regimes:
         return np.asarray(shares.T @ self.table + np.outer(shares.sum(axis=0), np.log(self.transitions.diagonal())))
 
     @property
+    def worth(self) -> Floats:
+        """What a stay in each regime saves on average, against the regime that is most like it and yet distinct."""
+        loss, (shares, steps) = (lengths := self.lengths) - lengths.diagonal()[:, None], self.expected
+        distinct = ~self.alike & ~np.eye(self.size, dtype=bool)
+        visits = shares[0] + (steps * distinct).sum(axis=0)
+        return np.asarray(np.where(distinct, loss, np.inf).min(axis=1) / np.maximum(visits, 1))
+
+    @property
     def alike(self) -> Booleans:
         """The pairs of regimes in which one could send the other's rows, for less than it takes to state a regime."""
         loss = (lengths := self.lengths) - lengths.diagonal()[:, None]

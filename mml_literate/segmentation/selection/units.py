@@ -32,7 +32,7 @@ class Units:
         copies = 1 + np.bincount(np.maximum(np.searchsorted(fit.places, held) - 1, 0), minlength=terms.size)
 
         def mean(values: Floats) -> Floats:
-            return np.asarray(fit.sum(copies * values) / fit.sum(1.0 * copies))[whose]
+            return np.asarray(fit.sum(values * copies.astype(float)) / fit.sum(copies.astype(float)))[whose]
 
         def on_both_sides(values: Floats) -> Floats:
             return np.convolve(fit.sum(values), [1, 1], "valid") / np.convolve(fit.n, [1, 1], "valid")

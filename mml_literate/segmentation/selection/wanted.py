@@ -262,17 +262,19 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
     )
     kept = _pruned(fits_at, every, sure, options)
     choices = [_refitted(choice, kept) for choice in found.choices] if kept.size < every.size else found.choices
-    first, count = found, min(kept.size + 1, options.max_segments or kept.size + 1)
-    for round_ in range(3):  # Fewer places stay open in each, until the search finds the cuts that were kept.
+    first, most = found, options.max_segments or every.size + 1
+    for round_ in range(3):  # Fewer places stay open in each, until the search finds the sure cuts and no unwanted one.
+        kept = sure if round_ == 2 else kept
+        open_ = _open_places(first, signals, np.setdiff1d(np.union1d(steps, every), kept), kept, options, round_)
         found = searched(
             choices,
             kept,
-            _open_places(first, signals, np.setdiff1d(np.union1d(steps, every), kept), kept, options, round_),
-            count if round_ == 2 and options.only != "spread" else None,
+            open_,
+            min(kept.size + 1, most) if round_ == 2 and options.min_change and options.only != "spread" else None,
         )
         cuts = found.edges[1:-1]
-        added_up = cuts[~np.isin(kept, sure)] if cuts.size == kept.size else cuts[:0]
-        if cuts.size + 1 == count and _pruned(fits_at, cuts, np.setdiff1d(cuts, added_up), options).size == cuts.size:
+        moved = np.unique(cuts[np.abs(cuts - sure[:, None]).argmin(axis=1)]) if cuts.size else cuts
+        if moved.size >= min(sure.size, most - 1) and _pruned(fits_at, cuts, moved, options).size == cuts.size:
             break
     advance(0.2)
     return replace(at_middles(found), ignored=np.setdiff1d(every, kept), sceptics=sceptics)
