@@ -123,9 +123,11 @@ def _draw_classes(result: xr.Dataset, ax: "Axes", x: Any, y: Any) -> None:
     colours, grouped = _colours(result), 1 < int(result["n_groups"]) < k
     for j, share in enumerate(row_shares(result)):
         rows, group = np.flatnonzero(label == j), f", group {result['class_group'].values[j]}" * grouped
+        known = plain(str(result["known_class"].values[j])[:20]) if "known_class" in result else ""
+        name = f"{j} {known}" if known not in ("", str(j)) else j
         style: dict[str, Any] = {
             "color": colours[j],
-            "label": f"{j} ({'<1%' if 0 < share < 0.005 else format(share, '.0%')}){group}",
+            "label": f"{name} ({'<1%' if 0 < share < 0.005 else format(share, '.0%')}){group}",
         }
         if len(names) < 2:
             counts = np.histogram(values[rows], edges)[0]

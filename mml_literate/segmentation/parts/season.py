@@ -16,7 +16,7 @@ import numpy as np
 from ...core.lengths import Floats, Integers
 from ..families.base import Signal
 from ..families.waves import Wave, waves_at
-from .base import NO_PLACES, Candidate, Draft, Given, stretches
+from .base import NO_PLACES, Candidate, Draft, Given, Move, stretches
 from .limits import is_row_of_steps
 from .outliers import Outliers
 from mml_literate.segmentation.parts.periods import (
@@ -29,7 +29,7 @@ from mml_literate.segmentation.parts.periods import (
 )
 from .predictors import within
 from .scatter import Slope
-from .terms import SharedTerm, estimate, kept_values, less
+from .terms import SharedTerm, estimate, kept_values, less, with_terms
 
 # %% ../../../nbs/segmentation/parts/12_season.ipynb #1e072e1a
 _MOST_SHRUNK = 60  # Of more waves, few are needed, and each is named.
@@ -132,6 +132,19 @@ class Season(SharedTerm):
         """The part that belongs to some of the cycles."""
         periods = {cycle.period for cycle in cycles}
         return replace(self, sizes=self.sizes * [period in periods for period, _, _ in self.waves])
+
+    @classmethod
+    def moves(cls, candidate: Candidate) -> Iterator[Move]:
+        yield from super().moves(candidate)
+        if (
+            (season := candidate.get(cls))
+            and len(season.cycles) > 1
+            and candidate.noise.closed
+            and not candidate.given.periods
+        ):
+            # A curve can pass for a long cycle, until the segments' own lines have followed it.
+            fewer = cls(season.ticks, tuple(sorted(season.cycles)[:-1]))
+            yield Move(with_terms(candidate, fewer, cuts=candidate.cuts))
 
     @classmethod
     def proposed(cls, candidate: Candidate) -> Iterator["Season"]:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -143,49 +143,64 @@ def _hints(winner: Candidate, pilots: list[tuple[Candidate, RoughSearch]], auto:
 _SCALE_LENGTHS = {"linear": -math.log(0.7), "log": -math.log(0.2), "sqrt": -math.log(0.1)}
 
 
-def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Options) -> Iterator[tuple[Loop, float]]:
-    """The loop of a column and, if ``scaled`` allows, those of its promising scales, each with the length of its name.
+class _Start(NamedTuple):
+    """A column on one scale, the length of naming that scale, the loop of its closed forms, and the best of them."""
 
-    The best closed form's goes first. But a scale that only takes away skew, which a fitted noise can state itself,
-    waits for the linear one. A scale that is far behind gets no fitted noise.
+    given: Given
+    more: float
+    closed: Loop
+    best: Candidate
+
+    @property
+    def total(self) -> float:
+        return self.more + self.best.total
+
+
+def _in_order(start: Callable[[Scale | None], _Start], signal: Signal, free: bool) -> list[_Start]:
+    """The linear scale and, if the scale is ``free``, the promising ones, in the order of their fitted noises.
+
+    The best goes first if the noise grows with the level. One that only takes away skew, which a fitted noise can
+    state itself, waits for the linear scale.
     """
+    linear = start(None)
+    if not free or (linear.best.family.name == "poisson" and linear.best.cuts.size < 3):  # That explains the spread.
+        return [linear]
+    lag = round(season.periods[0]) if (season := linear.best.get(Season)) and season.cycles else 1
+    grows = promising_scales(signal, lag)
+    others = sorted(((start(scale), grows[scale]) for scale in grows), key=lambda pair: pair[0].total)
+    real = [each.total for each in linear.closed.tried.values() if not each.noise.counts]  # Counts grow as scales do.
+    ahead = [each for each, growing in others[:1] if growing and each.total < min(real, default=math.inf)]
+    return [*ahead, linear, *(each for each, _ in others[len(ahead) :])]
+
+
+def _loops(given: Given, scaled: Callable[[Scale], Given] | None, options: Options) -> Iterator[tuple[Loop, float]]:
+    """The loop of a column and, if ``scaled`` allows, those of other scales, each with the length of its name."""
     places = excerpt(given.signal) if given.signal.present.size > LONGEST_LOOP else None
     few = options if places is None else replace(options, n_segments=None, max_segments=None, known_cuts=())
 
-    def start(given: Given, name: str) -> tuple[Given, float, Loop, Candidate]:
-        given = given if places is None else replace(given, signal=given.signal.take(places), source=given)
-        closed = Loop(_closed_forms(given), few)
-        return given, _SCALE_LENGTHS[name] if scaled else 0.0, closed, closed.closed_form(first_candidate(closed.given))
+    def start(scale: Scale | None) -> _Start:
+        own = scaled(scale) if scaled and scale else given
+        own = own if places is None else replace(own, signal=own.signal.take(places), source=own)
+        closed, more = Loop(_closed_forms(own), few), _SCALE_LENGTHS[scale.name if scale else "linear"] * bool(scaled)
+        return _Start(own, more, closed, closed.closed_form(first_candidate(closed.given)))
 
-    starts, grows = [start(given, "linear")], dict[Any, bool]()
-    plain = starts[0][3]
-    if scaled and not (plain.family.name == "poisson" and plain.cuts.size < 3):  # That has explained the spread.
-        lag = round(season.periods[0]) if (season := plain.get(Season)) and season.cycles else 1
-        grows = promising_scales(given.signal, lag)
-        starts += [start(scaled(scale), scale.name) for scale in grows]
-    linear, *others = starts
-    others.sort(key=lambda each: each[1] + each[3].total)
-    real = [each.total for each in linear[2].tried.values() if not each.noise.counts]  # Counts grow as a scale does.
-    ahead = [
-        each for each in others[:1] if grows[each[0].scale] and each[1] + each[3].total < min(real, default=math.inf)
-    ]
-    winner: Candidate | None = None
-    for number, (given, more, closed, best) in enumerate([*ahead, linear, *others[len(ahead) :]]):
-        behind = more + best.total - (winner.total if winner else math.inf)
-        if ahead and number:  # Closed form against closed form. The linear scale has more to gain from a fitted noise.
-            first = ahead[0][1] + ahead[0][3].total
-            near = more + best.total < first + _SURE / 2 if given.scale else may_catch_up(best.total, first, best)
-        else:
-            near = behind < 0
-        loop = _short(given, closed, best, winner and winner.plus(-more)) if near else closed
-        leads = winner is None or more + loop.best.total < winner.total
-        winner = loop.best.plus(more) if leads and len(starts) > 1 else winner
+    starts, winner = _in_order(start, given.signal, bool(scaled)), cast(Candidate | None, None)
+    for each in starts:  # A scale that is far behind gets no fitted noise.
+        if winner is None or not starts[0].given.scale:
+            near = winner is None or each.total < winner.total
+        elif each.given.scale:
+            near = each.total < starts[0].total + _SURE / 2
+        else:  # The linear scale has more to gain from one.
+            near = may_catch_up(each.best.total, starts[0].total, each.best)
+        loop = _short(each.given, each.closed, each.best, winner and winner.plus(-each.more)) if near else each.closed
+        leads = winner is None or each.more + loop.best.total < winner.total
+        winner = loop.best.plus(each.more) if leads and len(starts) > 1 else winner
         if places is None:
-            yield loop, more
+            yield loop, each.more
         elif leads:
-            yield _long(given.whole, loop, options), more
+            yield _long(each.given.whole, loop, options), each.more
 
-
+# %% ../../../nbs/segmentation/selection/05_one_column.ipynb #2f25f58b
 def choose_for_column(signal: Signal, family: Any, options: Options, advance: Advance = silent) -> Choice:
     """Price the models of one column that a value of ``family=`` allows."""
     asked = "linear" if signal.kind == "category" else setting_of(options.scale, signal.name, "auto")

@@ -19,7 +19,7 @@ from ..families.shared_noise import SharedNoise
 from ..parts.base import Candidate
 from ..parts.joined import length_between
 from ..parts.mixture import at_cuts, bolder, guided, held_length, noise_of
-from ..parts.terms import with_terms
+from ..parts.terms import SharedTerm, with_terms
 from ..search.linked import improved, linked_solution
 from ..search.posterior import run_passes
 from ..search.programme import Grid, best_cuts, run_pass
@@ -114,7 +114,8 @@ def _settle_joined(candidate: Candidate, options: Options, to_beat: float) -> Ca
     model = options.model(candidate.family, candidate.signal)
     candidate = candidate.changed(cuts=np.union1d(candidate.cuts, model.known)).refitted()
     total = length_between(candidate) + model.structure(candidate.cuts.size + 1)[-1]
-    if total > to_beat + 6 + 4 * candidate.cuts.size:
+    bent = candidate.noise.counts and candidate.get(SharedTerm)  # Terms on a rate may have bent to those cuts.
+    if not bent and total > to_beat + 6 + 4 * candidate.cuts.size:
         return candidate.priced(total, candidate.cuts)
     for _ in range(3):
         cuts = improved(options.model(candidate.family, candidate.signal), candidate.cuts)

@@ -163,7 +163,7 @@ def _open_places(
         for after in np.unique(np.searchsorted(edges, np.intersect1d(cuts, dropped))):
             open_[edges[after - 1] : edges[after]] = False
         open_[dropped] = False
-    if round_ < 2:
+    if round_ < 2 or options.only != "spread":
         chance = np.zeros(size)
         chance[found.model.rows_at(np.arange(found.model.size))] = found.solution.cut_probability
         for first, last in np.transpose(windows(chance, cuts, 0.999)[:2])[np.isin(cuts, kept)]:
@@ -261,6 +261,8 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
         else every
     )
     kept = _pruned(fits_at, every, sure, options)
+    if 0 < kept.size < every.size:  # A change may be clear only once its segments have grown.
+        sure = np.union1d(sure, kept[_worth(fits_at(kept), options, options.only or "level", True) >= 1])
     choices = [_refitted(choice, kept) for choice in found.choices] if kept.size < every.size else found.choices
     first, most = found, options.max_segments or every.size + 1
     for round_ in range(3):  # Fewer places stay open in each, until the search finds the sure cuts and no unwanted one.
@@ -270,7 +272,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
             choices,
             kept,
             open_,
-            min(kept.size + 1, most) if round_ == 2 and options.min_change and options.only != "spread" else None,
+            min(kept.size + 1, most) if round_ == 2 and options.only != "spread" else None,
         )
         cuts = found.edges[1:-1]
         moved = np.unique(cuts[np.abs(cuts - sure[:, None]).argmin(axis=1)]) if cuts.size else cuts
