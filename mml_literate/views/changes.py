@@ -152,7 +152,8 @@ def _compared(
 ) -> tuple[list[list[Contrast]], list[Booleans]]:
     """Each column's contrasts, and which are wanted. They stop at an ignored cut, unless small steps have added up."""
     names, rows = list(map(str, np.ravel(result.coords.get("covariate", [])))), fits[0].signal.rows
-    if in_regimes(result):
+    ignored = np.flatnonzero(_at_cuts(parts[0], "cut_ignored", rows))
+    if in_regimes(result) and not ignored.size:
         found = contrasts_of_regimes(fits, result["regime_label"].values[np.r_[0, cuts]])
         return found, [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
     rivals = [np.array([_at_cuts(part, name, cuts) for name in DOUBTS[:3]], float) for part in parts]
@@ -161,7 +162,7 @@ def _compared(
         each[0] = np.where(_at_cuts(result, "cut_known", cuts), each[0], 1)
     found = contrasts(fits, names, [each if some else None for each, some in zip(rivals, doubted, strict=True)])
     wanted = [_wanted(result, fit, column) for fit, column in zip(fits, found, strict=True)]
-    if not (ignored := np.flatnonzero(_at_cuts(parts[0], "cut_ignored", rows))).size:
+    if not ignored.size:
         return found, wanted
     finer, (own, *_) = zip(*(with_ignored(fit, ignored) for fit in fits), strict=True)
     near = contrasts(finer, names)

@@ -118,6 +118,7 @@ finally:
 
 @pytest.mark.skipif(os.name != "posix", reason="Ctrl-C is sent to a group of processes.")
 @pytest.mark.parametrize(("handled", "moment", "done"), [(True, "working", 10), (False, "starting", 2)])
+@pytest.mark.some(2)
 def test_ctrl_c_loses_no_job_and_prints_nothing(tmp_path, handled, moment, done):
     words = [sys.executable, "-c", CTRL_C, str(handled), moment, tmp_path / "mark"]
     ran = subprocess.run(words, capture_output=True, text=True, process_group=0, timeout=600)

@@ -104,6 +104,7 @@ def test_links_are_moved_with_their_pages(written, on_site):
     assert relink(f"[a]({written})") == f"[a]({on_site})"
 
 
+@pytest.mark.some(0)
 def test_a_notebook_runs_again_only_when_something_that_it_uses_changes(tmp_path):
     path, module = tmp_path / "a.ipynb", tmp_path / "mml_literate/a.py"
     module.parent.mkdir()
