@@ -151,6 +151,11 @@ def _far_apart(signal: Signal, edges: Integers, min_change: Any) -> Booleans:
     return found
 
 
+def _is_sized(options: Options) -> bool:
+    """Whether steps are dropped for their size. They then stay in the noise, and must not hide the large ones."""
+    return options.min_change is not None and options.only != "spread"
+
+
 def _open_places(
     found: Segmentation, signals: Sequence[Signal], dropped: Integers, kept: Integers, options: Options, round_: int
 ) -> Booleans:
@@ -163,7 +168,7 @@ def _open_places(
         for after in np.unique(np.searchsorted(edges, np.intersect1d(cuts, dropped))):
             open_[edges[after - 1] : edges[after]] = False
         open_[dropped] = False
-    if round_ < 2 or options.only != "spread":
+    if round_ < 2 or _is_sized(options):
         chance = np.zeros(size)
         chance[found.model.rows_at(np.arange(found.model.size))] = found.solution.cut_probability
         for first, last in np.transpose(windows(chance, cuts, 0.999)[:2])[np.isin(cuts, kept)]:
@@ -242,7 +247,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
             model,
             options.method,
             order,
-            options.max_segments if open_ is not None else None,
+            order or (options.max_segments if open_ is not None else None),
             brief=options.brief,
             near=near,
         )
@@ -261,7 +266,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
         else every
     )
     kept = _pruned(fits_at, every, sure, options)
-    if 0 < kept.size < every.size:  # A change may be clear only once its segments have grown.
+    if _is_sized(options) and 0 < kept.size < every.size:  # A change may be clear only once its segments have grown.
         sure = np.union1d(sure, kept[_worth(fits_at(kept), options, options.only or "level", True) >= 1])
     choices = [_refitted(choice, kept) for choice in found.choices] if kept.size < every.size else found.choices
     first, most = found, options.max_segments or every.size + 1
@@ -272,7 +277,7 @@ def segment_as_wanted(signals: Sequence[Signal], options: Options, advance: Adva
             choices,
             kept,
             open_,
-            min(kept.size + 1, most) if round_ == 2 and options.only != "spread" else None,
+            min(kept.size + 1, most) if round_ == 2 and _is_sized(options) else None,
         )
         cuts = found.edges[1:-1]
         moved = np.unique(cuts[np.abs(cuts - sure[:, None]).argmin(axis=1)]) if cuts.size else cuts
