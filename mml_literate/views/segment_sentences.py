@@ -61,6 +61,9 @@ def _turn(row: Any, time: Time) -> tuple[str, str]:
     return f"from {before} {each} to {after}", f"{low} to {high}{' points' * bool(mark)}"
 
 
+_UNCLEAR = "something changed{}: {} went {}, though the noise could explain that much"
+
+
 def _change(row: Any, several: bool, when: str, time: Time) -> tuple[str, str]:
     """What one column did, and the 95% interval of the size, which is empty if there is none."""
     subject, sure = _subject(row, several), row.size_lower > 0 or row.size_upper < 0
@@ -70,22 +73,17 @@ def _change(row: Any, several: bool, when: str, time: Time) -> tuple[str, str]:
         return f"{subject} changed{when}: the new one has a correlation of {row.after:z.2f} with the old", ""
     if row.kind == "slope" and not row.of:
         paces, interval = _turn(row, time)
-        lead = (
-            f"{subject} changed{when}," if sure else f"something changed{when}, but it is unclear what: {subject} went"
-        )
-        return f"{lead} {paces}", interval
+        return f"{subject} changed{when}, {paces}" if sure else _UNCLEAR.format(when, subject, paces), interval
     error = max(min((row.size_upper - row.size_lower) / 2, abs(row.size)), abs(row.size) / 100)
     size, before, after, low, high = in_step(
         [abs(row.size), row.before, row.after, row.size_lower, row.size_upper], error
     )
     if row.kind == "rhythm":
         return f"{subject} changed{when}: the correlation at {row.of} went from {before} to {after}", f"{low} to {high}"
-    if row.kind == "none" or not sure:
-        lead = "nothing clearly changed" if row.kind == "none" else "something changed"
-        return (
-            f"{lead}{when}{', but it is unclear what' * (row.kind != 'none')}: {subject} went from {before} to {after}",
-            f"{low} to {high}",
-        )
+    if row.kind == "none":
+        return f"nothing clearly changed{when}: {subject} went from {before} to {after}", f"{low} to {high}"
+    if not sure:
+        return _UNCLEAR.format(when, subject, f"from {before} to {after}"), f"{low} to {high}"
     share = f", or {spelt(100 * abs(row.relative), 2)}%" + "," * bool(when)
     share *= bool(row.before > 2 * error and row.after >= 0 and abs(row.relative) < 10)
     return (

@@ -152,6 +152,7 @@ def allowances(part: xr.Dataset, time: Time, several: bool = False) -> Iterator[
     yield from ["the covariates"] * ("covariates" in part and family != "multistate")
     yield from ["the known errors"] * ("errors" in part and family != "multistate")
     yield from [_NOISE[family]] if family in _NOISE else []
+    yield from [_NOISE["autoregressive"]] * (family == "drift" and "earlier value" in model)
     if "in bursts" in model or "Gaussians" in model or (family == "mixture" and not model):
         yield "noise that comes in bursts" if "in bursts" in model else "noise that is not Gaussian"
     yield from ["values that are held"] * bool(np.any(part.get("held", False)))

@@ -31,10 +31,13 @@ def drawn(rng):
 
 
 def claims(seed):
-    """Each reported cut's probability, and whether a true one lies in its interval or within three rows of it."""
+    """For each reported cut: its probability, and whether a true one lies nearer to it than to its neighbours, which
+    is what that claims. Last, whether one lies in its 95% interval or within three rows of it."""
     y, cuts = drawn(np.random.default_rng(seed))
-    for row in mml.segment(y, progress=False).mml.changes().itertuples():
-        yield row.probability, np.any((cuts >= row.earliest - 3) & (cuts <= row.latest + 3))
+    table = mml.segment(y, progress=False).mml.changes()
+    for row in table.itertuples():
+        nearest = table["position"].to_numpy()[np.abs(cuts[:, None] - table["position"].to_numpy()).argmin(axis=1)]
+        yield row.probability, row.position in nearest, np.any((cuts >= row.earliest - 3) & (cuts <= row.latest + 3))
 
 
 def known_date(seed):
@@ -45,11 +48,12 @@ def known_date(seed):
 
 
 def run(options):
-    claimed, real = np.array([each for seed in range(600) for each in claims(seed)]).T
+    claimed, real, placed = np.array([each for seed in range(600) for each in claims(seed)]).T
     for low, high in pairwise([0.5, 0.8, 0.95, 1.0]):
         among = (claimed > low) & (claimed <= high)
         what = f"{among.sum()} cuts given {low:.0%} to {high:.0%}: the share that are real"
         report(what, 100 * real[among].mean(), "%", f"{100 * claimed[among].mean():.0f} ± 10")
+        report("  and have a true cut in or beside their interval", 100 * placed[among].mean(), "%")
     report(
         "A known date in a mild trend has an effect", 100 * np.mean([*map(known_date, range(40))]), "%", "at most 10"
     )
