@@ -76,7 +76,7 @@ class Joined(Family):
 
     def prepare(self, signal: Signal) -> None:
         (self.centre, self.unit), seen = signal.moments, np.flatnonzero(~np.isnan(signal.values))
-        self.shape, step = 4.0 if signal.errors is None else 1e5, max(signal.accuracy / self.unit, 1e-140)
+        self.shape, step = 2.0 if signal.errors is None else 1e5, max(signal.accuracy / self.unit, 1e-140)
         table, rho = np.zeros((4, signal.values.size)), np.r_[0, self.phi * (np.diff(seen) == 1)]
         plain = np.array([np.ones(seen.size), self._times(signal)[seen], (signal.present - self.centre) / self.unit])
         table[1:, seen] = plain - rho * np.roll(plain, 1, axis=1)

@@ -51,12 +51,16 @@ def length_between(candidate: Candidate) -> float:
     )
 
 # %% ../../../nbs/segmentation/parts/27_joined.ipynb #a7c3edee
+_TWICE = math.log1p(math.exp(-whole_length(2)))  # No halving at all gets the share of six, a second time.
+_COARSE = 3  # The halvings come in threes, unless the variance is one beyond known errors.
+
+
 @dataclass(frozen=True)
 class JoinedLines(NoisePart):
     """Gaussian noise about lines that meet. Its variance is the series' own, halved so many times."""
 
-    halvings: int = 1
-    chance = 0.05
+    halvings: int = 3
+    chance = 0.15
     joined = True
 
     def words(self) -> str:
@@ -70,7 +74,8 @@ class JoinedLines(NoisePart):
         return Joined(0.5**self.halvings, memory.phi if memory else 0.0).bound(candidate.signal)
 
     def length(self, candidate: Candidate) -> float:
-        return whole_length(self.halvings // 4 + 1) + math.log(4) + moments_length(candidate.signal)
+        finely = math.log(_COARSE) * (candidate.signal.errors is not None)
+        return whole_length(self.halvings // _COARSE or 2) + _TWICE + finely + moments_length(candidate.signal)
 
     def refit(self, candidate: Candidate, growth: int) -> Candidate:
         signal, spread = candidate.signal, candidate.signal.moments[1]
@@ -80,7 +85,10 @@ class JoinedLines(NoisePart):
         if signal.errors is not None:
             variance = further_variance(rest**2, (signal.errors[~np.isnan(signal.values)] / spread) ** 2)
         floor = max((signal.accuracy / spread) ** 2 / 12, 1e-12)
-        plain = candidate.changed(JoinedLines(max(round(-math.log2(variance + floor)), 0)), without=(Memory,))
+        step = _COARSE if signal.errors is None else 1
+        plain = candidate.changed(
+            JoinedLines(max(step * round(-math.log2(variance + floor) / step), 0)), without=(Memory,)
+        )
         nearest = Memory(min(phis_for(candidate.given), key=lambda each: abs(each - phi - 8 / rest.size)))
         return min(plain, plain.changed(nearest), key=length_between)
 

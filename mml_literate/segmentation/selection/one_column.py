@@ -163,7 +163,8 @@ def _in_order(start: Callable[[Scale | None], _Start], signal: Signal, free: boo
     state itself, waits for the linear scale.
     """
     linear = start(None)
-    if not free or (linear.best.family.name == "poisson" and linear.best.cuts.size < 3):  # That explains the spread.
+    plain = linear.best.family.name == "poisson" and linear.best.cuts.size < 3 and not linear.best.get(SharedTerm)
+    if not free or plain:  # A few steady rates have explained the spread.
         return [linear]
     lag = round(season.periods[0]) if (season := linear.best.get(Season)) and season.cycles else 1
     grows = promising_scales(signal, lag)

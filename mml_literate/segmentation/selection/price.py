@@ -115,7 +115,7 @@ def _settle_joined(candidate: Candidate, options: Options, to_beat: float) -> Ca
     candidate = candidate.changed(cuts=np.union1d(candidate.cuts, model.known)).refitted()
     total = length_between(candidate) + model.structure(candidate.cuts.size + 1)[-1]
     bent = candidate.noise.counts and candidate.get(SharedTerm)  # Terms on a rate may have bent to those cuts.
-    if not bent and total > to_beat + 6 + 4 * candidate.cuts.size:
+    if not bent and total > to_beat + 12 + 4 * candidate.cuts.size:
         return candidate.priced(total, candidate.cuts)
     for _ in range(3):
         cuts = improved(options.model(candidate.family, candidate.signal), candidate.cuts)

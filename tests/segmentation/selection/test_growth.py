@@ -137,3 +137,10 @@ def test_a_line_goes_on_through_a_gap():
 def test_holidays_outside_the_series_get_a_notice():
     with pytest.warns(UserWarning, match="None of the holidays"):
         mml.segment(dated(np.arange(30.0), "D"), holidays=["1999-12-25"])
+
+
+def test_counts_whose_season_and_noise_grow_get_a_scale():
+    rng, t = np.random.default_rng(0), np.arange(144)
+    level = np.log(120) + 0.01 * t + 0.2 * np.sin(np.pi * t / 6) + rng.normal(0, 0.02, 144).cumsum()
+    result = mml.segment(dated(np.exp(rng.normal(level, 0.02)).round()))
+    assert result.model_scale != "linear" and result.n_segments == 1
