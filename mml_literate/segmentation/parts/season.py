@@ -139,7 +139,7 @@ class Season(SharedTerm):
         if (
             (season := candidate.get(cls))
             and len(season.cycles) > 1
-            and candidate.noise.closed
+            and candidate.noise.joined
             and not candidate.given.periods
         ):
             # A curve can pass for a long cycle, until the segments' own lines have followed it.
