@@ -96,7 +96,10 @@ class Loop:
     def closed_form(self, candidate: Candidate) -> Candidate:
         """The best closed form, with any holds and shared terms that pay."""
         kinds = [kind for kind in self.given.kinds if not issubclass(kind, Setting)]
-        return self.descend(self.start(candidate), kinds)
+        best = self.descend(self.start(candidate), kinds)
+        apart = [each for each in self.tried.values() if best.noise.joined and not each.noise.joined]
+        # Bends may have overtaken a model whose terms had yet to be estimated between its cuts.
+        return shortest([best, self.descend(shortest(apart), kinds)]) if apart else best
 
     def _with_and_without_outliers(self, base: Candidate) -> Iterator[Candidate]:
         """A base with the outliers that no fitted noise could hold, and the base that `outliers=False` would reach."""
